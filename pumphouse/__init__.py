@@ -1,0 +1,1 @@
+"""Energy savings, pressure compliance and working zones for water pumping stations."""

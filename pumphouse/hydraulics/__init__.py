@@ -1,0 +1,1 @@
+"""Pump curves, affinity laws, drive losses and sets of pumps."""

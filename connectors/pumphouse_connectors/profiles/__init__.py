@@ -1,0 +1,1 @@
+"""Device profiles: one YAML file for each make of drive or meter."""

@@ -1,0 +1,1 @@
+"""Historian files: CSV and XLSX, wide or long."""

@@ -1,10 +1,12 @@
 """The plant file's `stations`, with their pumps and dictating points."""
 
+import math
 from collections.abc import Iterator
 from typing import Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
+from pumphouse._arrays import Flags, Floats
 from pumphouse.hydraulics._pump import PumpModel
 from pumphouse.plant._baseline import Baseline
 from pumphouse.plant._fields import Duration, FaultError, Head, Name, Section
@@ -61,6 +63,12 @@ class DictatingPoint(Measured):
         if "pressure" not in self.signals and self.device is None:
             raise ValueError("a dictating point needs a pressure; add signals: {pressure: {...}}")
         return self
+
+    def out_of_band(self, pressure_m: Floats) -> tuple[Flags, Flags]:
+        """Where a pressure is low, and where it is high. One on a limit, or unknown, is neither."""
+        rounding_m = 1e-9  # a limit and a reading that were equal in their own units stay equal in metres
+        most_m = math.inf if self.max_m is None else self.max_m
+        return pressure_m < self.min_m - rounding_m, pressure_m > most_m + rounding_m
 
 
 class Station(Measured):

@@ -1,0 +1,97 @@
+"""From what happened in each interval to the columns of results. NaN adds nothing to a sum."""
+
+import numpy as np
+
+from pumphouse._arrays import Flags, Floats
+from pumphouse.analysis._baselines import BaselinePower
+from pumphouse.analysis._energy import Actual
+from pumphouse.analysis._state import StationState
+from pumphouse.analysis._timeline import Timeline
+from pumphouse.hydraulics._pump import Zone
+from pumphouse.hydraulics._water import water_power_kw
+from pumphouse.plant._stations import DictatingPoint
+
+Table = dict[str, Floats]
+
+
+def station_columns(state: StationState, actual: Actual, baseline: BaselinePower, price: Floats) -> Table:
+    seconds, hours = state.timeline.seconds, state.timeline.hours
+    actual_kwh, volume_m3 = actual.power_kw * hours, state.flow_m3h * hours
+    compared = _known(actual.power_kw, baseline.power_kw)
+    paired = _known(actual_kwh, volume_m3)
+    head_m = np.where(state.stopped, np.nan, state.head_m)
+    water_kwh = water_power_kw(state.flow_m3h, head_m, state.station.site.density_kg_m3) * hours
+    meter_m3h = state.timeline.unknown() if state.meter_m3h is None else state.meter_m3h
+    checked = state.steady & _known(meter_m3h, state.curves_m3h)
+    return {
+        "compared_s": seconds * compared,
+        "actual_kwh": actual_kwh * compared,
+        "baseline_kwh": baseline.power_kw * hours * compared,
+        "priced_s": seconds * (compared & _known(price)),
+        "actual_money": actual_kwh * price * compared,
+        "baseline_money": baseline.power_kw * hours * price * compared,
+        "modelled_kwh": actual.modelled_kw * hours * compared,
+        "metered_s": seconds * _known(actual.metered_kw),
+        "metered_kwh": actual.metered_kw * hours,
+        "peak_kw": actual.power_kw,
+        "flow_s": seconds * _known(volume_m3),
+        "volume_m3": volume_m3,
+        "head_s": seconds * _known(head_m),
+        "head_ms": seconds * head_m,
+        "paired_kwh": actual_kwh * paired,
+        "paired_m3": volume_m3 * paired,
+        "water_kwh": water_kwh * paired,
+        "wire_kwh": actual_kwh * _known(water_kwh),
+        "model_kwh": actual.check.model_kw * hours,
+        "model_measured_kwh": actual.check.measured_kw * hours,
+        "meter_m3": meter_m3h * hours * checked,
+        "curves_m3": state.curves_m3h * hours * checked,
+        "stopped_s": seconds * (compared & state.stopped),
+        "unsettled_s": seconds * (compared & state.unsettled),
+        "unreachable_s": seconds * (compared & baseline.unreachable),
+        "extrapolated_s": seconds * state.any([pump.extrapolated for pump in state.pumps.values()]),
+        "estimated_flow_s": seconds * (compared & ~state.stopped & state.flow_estimated),
+    }
+
+
+def pump_columns(state: StationState, name: str, actual: Actual) -> Table:
+    seconds, hours = state.timeline.seconds, state.timeline.hours
+    pump, power_kw, check = state.pumps[name], actual.pumps_kw[name], actual.pump_checks[name]
+    running_s = seconds * pump.runs.running
+    duty_s = seconds * (pump.runs.steady & _known(pump.runs.speed, pump.flow_m3h, pump.head_m, power_kw))
+    return {
+        "known_s": seconds * (pump.runs.running | pump.runs.stopped),
+        "running_s": running_s,
+        "starts": pump.runs.starts.astype(np.float64),
+        "power_s": seconds * _known(power_kw),
+        "energy_kwh": power_kw * hours,
+        "flow_s": seconds * _known(pump.flow_m3h),
+        "volume_m3": pump.flow_m3h * hours,
+        **{f"{zone.label}_s": running_s * (pump.zone == zone) for zone in Zone},
+        "duty_s": duty_s,
+        "duty_speed_s": duty_s * pump.runs.speed,
+        "duty_m3": duty_s * pump.flow_m3h / 3600,
+        "duty_head_ms": duty_s * pump.head_m,
+        "duty_kwh": duty_s * power_kw / 3600,
+        "model_kwh": check.model_kw * hours,
+        "model_measured_kwh": check.measured_kw * hours,
+    }
+
+
+def point_columns(point: DictatingPoint, timeline: Timeline) -> Table:
+    pressure_m = timeline.get(point, "pressure")
+    pressure_m = timeline.unknown() if pressure_m is None else pressure_m
+    low, high = point.out_of_band(pressure_m)
+    return {
+        "known_s": timeline.seconds * _known(pressure_m),
+        "low_s": timeline.seconds * low,
+        "high_s": timeline.seconds * high,
+        "pressure_ms": timeline.seconds * pressure_m,
+        "excess_ms": timeline.seconds * np.maximum(pressure_m - point.min_m, 0.0),
+        "lowest_m": pressure_m,
+        "highest_m": pressure_m,
+    }
+
+
+def _known(first: Floats, *others: Floats) -> Flags:
+    return ~np.isnan(sum(others, first))

@@ -1,0 +1,1 @@
+"""A simulated water utility: three stations behind real Modbus TCP and OPC UA servers on loopback."""

@@ -1,0 +1,29 @@
+"""A count of what clients have asked the simulated devices, to show that nothing writes to them."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+_MODBUS_READS = frozenset({1, 2, 3, 4, 7, 11, 12, 17, 20, 24, 43})
+_OPCUA_READS = frozenset(
+    {
+        *("FindServers", "GetEndpoints", "CreateSession", "ActivateSession", "CloseSession", "CloseSecureChannel"),
+        *("Read", "HistoryRead", "Browse", "BrowseNext", "TranslateBrowsePathsToNodeIds"),
+        *("RegisterNodes", "UnregisterNodes", "Publish", "Republish", "SetPublishingMode", "SetMonitoringMode"),
+        *("CreateSubscription", "ModifySubscription", "DeleteSubscriptions", "TransferSubscriptions"),
+        *("CreateMonitoredItems", "ModifyMonitoredItems", "DeleteMonitoredItems"),
+    }
+)
+
+
+@dataclass
+class Requests:
+    """Requests by kind, answered or not. The kinds are few, so it does not grow with time."""
+
+    modbus: Counter[int] = field(default_factory=Counter)  # by function code
+    opcua: Counter[str] = field(default_factory=Counter)  # by service, such as "Read"
+
+    @property
+    def writes(self) -> dict[int | str, int]:
+        """The counts of every kind that is not known to leave a device unchanged."""
+        reads = _MODBUS_READS | _OPCUA_READS
+        return {kind: count for kind, count in (*self.modbus.items(), *self.opcua.items()) if kind not in reads}

@@ -1,5 +1,6 @@
 """Where in a device a value is, and how its raw form is read."""
 
+import re
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -7,6 +8,15 @@ from pydantic import Field, model_validator
 from pumphouse.plant._fields import FaultError, Section
 
 RegisterType = Literal["int16", "uint16", "int32", "uint32", "int64", "uint64", "float32", "float64"]
+BIT_TABLES = ("coil", "discrete")
+
+_ADDRESSES = 65536
+_NODE = re.compile(r"(?:ns=(?P<index>\d+);|nsu=[^;]+;)?(?:i=(?P<number>\d+)|[sb]=.+|g=[0-9a-fA-F-]{36})")
+
+
+def words_in(number_type: str) -> int:
+    """How many registers a number of this type takes."""
+    return int(number_type[-2:]) // 16
 
 
 class Part(Section):
@@ -33,6 +43,28 @@ class Address(Section):
     def _bit_exists(self) -> Self:
         if self.bit is not None and (self.type.startswith("float") or self.bit >= int(self.type[-2:])):
             raise FaultError(f"a {self.type} has no bit {self.bit}; bits count from 0, in an integer type", "bit")
+        if self.bit is not None and self.parts:
+            raise FaultError("a counter in parts has no bits; remove bit or parts", "bit")
+        if self.bit and self.table in BIT_TABLES:
+            raise FaultError(f"in the {self.table} table each register is one bit; remove bit", "bit")
+        return self
+
+    @model_validator(mode="after")
+    def _registers_exist(self) -> Self:
+        if self.address is not None and self.parts:
+            raise FaultError("give either register or parts; a counter in parts lists all its registers there", "parts")
+        numbers: list[Address | Part] = [self, *self.parts]
+        for number in numbers:
+            if (number.address or 0) + words_in(number.type) > _ADDRESSES:
+                raise ValueError(f"a {number.type} at {number.address} ends past the last register; correct either")
+        return self
+
+    @model_validator(mode="after")
+    def _node_is_an_id(self) -> Self:
+        if self.node is not None:
+            found = _NODE.fullmatch(self.node)
+            if not found or int(found["index"] or 0) >= 2**16 or int(found["number"] or 0) >= 2**32:
+                raise FaultError("this is not a node id; write it as nsu=urn:plc;s=Pressure or ns=2;i=1001", "node")
         return self
 
     @property

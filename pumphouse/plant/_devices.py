@@ -1,14 +1,11 @@
 """The plant file's `devices`: what to poll, and how often."""
 
 from typing import Literal, Self
-from urllib.parse import urlsplit
 
 from pydantic import Field, SecretStr, model_validator
 
+from pumphouse.plant._endpoints import EXAMPLES, Endpoint, parse_endpoint
 from pumphouse.plant._fields import FaultError, Period, Section
-
-_SCHEMES = {"modbus": ("tcp", "rtu", "rtu-over-tcp"), "opcua": ("opc.tcp",)}
-_EXAMPLES = {"modbus": "tcp://127.0.0.1:502", "opcua": "opc.tcp://127.0.0.1:4840"}
 
 
 class Device(Section):
@@ -25,18 +22,21 @@ class Device(Section):
     @model_validator(mode="after")
     def _one_protocol(self) -> Self:
         if (self.modbus is None) == (self.opcua is None):
-            raise ValueError(f"give one address: modbus: {_EXAMPLES['modbus']} or opcua: {_EXAMPLES['opcua']}")
-        protocol = "modbus" if self.modbus is not None else "opcua"
-        if not _is_address(getattr(self, protocol), _SCHEMES[protocol]):
-            raise FaultError(f"this is not an address; write it as {_EXAMPLES[protocol]}", protocol)
+            raise ValueError(f"give one address: modbus: {EXAMPLES['modbus']} or opcua: {EXAMPLES['opcua']}")
+        try:
+            _ = self.endpoint
+        except ValueError as error:
+            raise FaultError(str(error), self.protocol) from None
         if self.opcua and self.security is None:
             raise ValueError("say how the session is secured; for no signing or encryption add security: none")
+        if self.password is not None and not self.username:
+            raise FaultError("a password needs a user; add username:", "password")
         return self
 
+    @property
+    def protocol(self) -> str:
+        return "modbus" if self.modbus is not None else "opcua"
 
-def _is_address(address: str, schemes: tuple[str, ...]) -> bool:
-    try:
-        parts = urlsplit(address)
-        return parts.scheme in schemes and (parts.scheme == "rtu" or (bool(parts.hostname) and parts.port != 0))
-    except ValueError:
-        return False
+    @property
+    def endpoint(self) -> Endpoint:
+        return parse_endpoint(getattr(self, self.protocol), self.protocol)

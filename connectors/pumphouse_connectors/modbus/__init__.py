@@ -1,0 +1,1 @@
+"""Reading Modbus devices over TCP, RTU over TCP and serial lines."""

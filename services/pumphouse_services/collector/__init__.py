@@ -1,0 +1,1 @@
+"""The collector: from the devices, through a disk spool, to the store."""

@@ -2,8 +2,8 @@
 
 import asyncio
 import time
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 from pymodbus import FramerType, ModbusException
 from pymodbus.client import AsyncModbusSerialClient, AsyncModbusTcpClient, ModbusBaseClient
@@ -26,6 +26,7 @@ _READS = {
 _ADDRESS_EXCEPTIONS = (1, 2, 3)  # no such table, no such address, or too many at once
 _GATEWAY_EXCEPTIONS = (10, 11)  # no path to the unit, or no answer from it
 _SILENT_SHARE = 1 / 15  # of the link's time, for all its silent units together, while another unit answers
+_DOUBT_AFTER = 3  # failures in a row, after which the connection is made anew: it can die without a word
 _NEVER_S = 86_400.0  # pymodbus has one timeout for a connection; ours is for each unit
 
 
@@ -46,6 +47,8 @@ class Link:
         self._lock = asyncio.Lock()
         self._answering: set[int] = set()
         self._silent: dict[int, _Silence] = {}
+        self._failures_in_a_row = 0
+        self._waiting: asyncio.Timeout | None = None
 
     async def read(self, unit: int, block: Block, timeout_s: float) -> Sequence[int]:
         """The block's words or bits. Raises `BlockError` for a fault of the block, `ReadError` for one of the unit."""
@@ -58,6 +61,7 @@ class Link:
             except ReadError as error:
                 self._note_silence(unit, error, time.monotonic() - started)
                 raise
+            self._failures_in_a_row = 0
             self._answering.add(unit)
             self._silent.pop(unit, None)
         return _values_in(reply, block)
@@ -76,9 +80,10 @@ class Link:
         self._answering.discard(unit)
         cost_s = held_s if unit in self._silent else 0.0  # one lost reply may be chance
         self._silent[unit] = _Silence(error, time.monotonic(), cost_s)
-        if not self._answering:
-            # No unit is left to be held up; and the fault may be the connection's, which can die without a word.
+        if not self._answering:  # no unit is left to be held up
             self._silent = {other: silence._replace(cost_s=0.0) for other, silence in self._silent.items()}
+        self._failures_in_a_row += 1
+        if self._failures_in_a_row >= _DOUBT_AFTER:
             self.close()
 
     async def _ask(self, unit: int, block: Block, timeout_s: float) -> ModbusPDU:
@@ -87,8 +92,11 @@ class Link:
             client = await self._connect(timeout_s)
         request = getattr(client, _READS[block.table])
         try:
-            async with asyncio.timeout(timeout_s):
-                reply: ModbusPDU = await request(block.address, count=block.count, device_id=unit)
+            async with asyncio.timeout(timeout_s) as self._waiting:
+                try:
+                    reply: ModbusPDU = await request(block.address, count=block.count, device_id=unit)
+                finally:
+                    self._waiting = None
         except (TimeoutError, ModbusException, OSError):
             if not client.connected:
                 raise ReadError(Quality.UNREACHABLE, f"the connection to {self.endpoint} was lost") from None
@@ -103,9 +111,14 @@ class Link:
             raise ReadError(Quality.UNREACHABLE, reason)
         return reply
 
+    def _on_connection(self, made: bool) -> None:
+        """Ends the wait for a reply when the connection is lost; pymodbus would wait out its timeout."""
+        if not made and self._waiting is not None and not self._waiting.expired():
+            self._waiting.reschedule(0)
+
     async def _connect(self, timeout_s: float) -> ModbusBaseClient:
         self.close()
-        self._client = client = _make_client(self.endpoint)
+        self._client = client = _make_client(self.endpoint, self._on_connection)
         try:
             async with asyncio.timeout(timeout_s):
                 if await client.connect():
@@ -129,22 +142,15 @@ class Links:
         return link
 
 
-def _make_client(endpoint: Endpoint) -> ModbusBaseClient:
+def _make_client(endpoint: Endpoint, on_connection: Callable[[bool], None]) -> ModbusBaseClient:
     """A client that neither retries nor reconnects by itself, since either would hold up the other units."""
+    common: dict[str, Any] = {"timeout": _NEVER_S, "retries": 0, "reconnect_delay": 0, "trace_connect": on_connection}
     if line := endpoint.line:
         return AsyncModbusSerialClient(
-            endpoint.host,
-            baudrate=line.baud,
-            parity=line.parity,
-            stopbits=line.stop_bits,
-            timeout=_NEVER_S,
-            retries=0,
-            reconnect_delay=0,
+            endpoint.host, baudrate=line.baud, parity=line.parity, stopbits=line.stop_bits, **common
         )
     framer = FramerType.SOCKET if endpoint.scheme == "tcp" else FramerType.RTU
-    return AsyncModbusTcpClient(
-        endpoint.host, port=endpoint.port, framer=framer, timeout=_NEVER_S, retries=0, reconnect_delay=0
-    )
+    return AsyncModbusTcpClient(endpoint.host, port=endpoint.port, framer=framer, **common)
 
 
 def _values_in(reply: ModbusPDU, block: Block) -> Sequence[int]:

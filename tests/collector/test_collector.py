@@ -4,15 +4,15 @@ import threading
 from contextlib import closing
 
 import pytest
+from pumphouse_services.store._database import StoreUnavailableError
+from support.modbus_server import Gateway, Unit
+from support.net import free_port
+from support.polling import plant_with, running, until
 
 from pumphouse._errors import InputError
 from pumphouse._readings import Quality
 from pumphouse_services.collector._collector import Collector
 from pumphouse_services.collector._spool import Spool
-from pumphouse_services.store._database import StoreUnavailableError
-from support.modbus_server import Gateway, Unit
-from support.net import free_port
-from support.polling import plant_with, running, until
 
 
 class CountingGateway(Gateway):

@@ -1,8 +1,8 @@
 import pytest
+from support.polling import plant_with
 
 from pumphouse._errors import InputError
 from pumphouse_connectors._pollers import make_pollers
-from support.polling import plant_with
 
 MODBUS = {"modbus": "tcp://127.0.0.1:5020"}
 OPCUA = {"opcua": "opc.tcp://127.0.0.1:4840", "security": "none"}

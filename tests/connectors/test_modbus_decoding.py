@@ -5,13 +5,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
-
-from pumphouse.plant._signals import Signal
-from pumphouse_connectors.modbus._plan import ReadPlan
 from support.files import make_plant
 from support.modbus_server import Gateway, Unit
 from support.net import free_port
 from support.polling import plant_with, polling, scan
+
+from pumphouse.plant._signals import Signal
+from pumphouse_connectors.modbus._plan import ReadPlan
 
 
 async def read_once(folder, unit, signals):

@@ -4,7 +4,6 @@ import os
 import sys
 
 import pytest
-
 from support.modbus_server import Gateway, Unit
 from support.net import free_port
 from support.polling import plant_with, polling, scan, scan_until

@@ -3,7 +3,6 @@ import logging
 
 import pytest
 from asyncua import ua
-
 from support.net import free_port
 from support.opcua_server import URI, add_variables, opcua_server
 from support.polling import plant_with, polling, scan, scan_until, until

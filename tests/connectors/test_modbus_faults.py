@@ -16,7 +16,8 @@ ALL_GOOD = {"a": 100, "b": 200, "c": 300}
 async def test_a_refused_block_is_split_and_the_split_remembered(tmp_path):
     signals = {f"x{address}": {"register": address} for address in (0, 1, 5, 9, 10)}
     async with Gateway({1: Unit(holding={0: 7, 1: 8, 9: 9, 10: 10})}) as gateway:
-        async with polling(plant_with(tmp_path, {"d": {"modbus": gateway.url}}, signals)) as (poller,):
+        plant = plant_with(tmp_path, {"d": {"modbus": gateway.url}}, signals)
+        async with polling(plant) as (poller,):
             first = await scan(poller)
             gateway.requests.clear()
             assert await scan(poller) == first == {"x0": 7, "x1": 8, "x5": "bad_address", "x9": 9, "x10": 10}
@@ -28,7 +29,8 @@ async def test_a_refused_block_is_split_and_the_split_remembered(tmp_path):
 async def test_a_unit_that_takes_two_registers_at_once(tmp_path):
     signals = {f"x{n}": {"register": 2 * n, "type": "uint32"} for n in range(3)}
     async with Gateway({1: Unit(holding=dict(enumerate([0, 1, 0, 2, 0, 3])), most_words=2)}) as gateway:
-        async with polling(plant_with(tmp_path, {"d": {"modbus": gateway.url}}, signals)) as (poller,):
+        plant = plant_with(tmp_path, {"d": {"modbus": gateway.url}}, signals)
+        async with polling(plant) as (poller,):
             assert await scan(poller) == {"x0": 1, "x1": 2, "x2": 3}
 
 
@@ -38,7 +40,8 @@ async def test_a_failed_request_spoils_only_its_own_signals(tmp_path, fault, lab
     signals = {**FAR_APART, "b": {"register": 200, "type": "uint32"}}
     signals["total"] = {"parts": [{"register": 100}, {"register": 200, "type": "uint32"}, {"register": 300}]}
     async with Gateway({1: unit}) as gateway:
-        async with polling(plant_with(tmp_path, {"d": {"modbus": gateway.url}}, signals)) as (poller,):
+        plant = plant_with(tmp_path, {"d": {"modbus": gateway.url}}, signals)
+        async with polling(plant) as (poller,):
             assert await scan(poller) == {"a": 100, "b": label, "c": 300, "total": label}
 
 
@@ -48,6 +51,19 @@ async def test_a_request_that_is_never_answered_does_not_starve_the_rest(tmp_pat
         plant = plant_with(tmp_path, {"d": {"modbus": gateway.url, "timeout": "0.3 s"}}, FAR_APART)
         async with polling(plant) as (poller,):
             await scan_until(poller, {**ALL_GOOD, "a": label})
+
+
+async def test_a_request_that_is_ignored_again_and_again_is_sent_seldom(tmp_path):
+    async with Gateway({1: Unit(holding=OWN_ADDRESS, faults={300: "silent"})}) as gateway:
+        plant = plant_with(tmp_path, {"d": {"modbus": gateway.url, "timeout": "0.2 s"}}, FAR_APART)
+        async with polling(plant) as (poller,):
+            started = asyncio.get_running_loop().time()
+            for _ in range(20):
+                await scan_until(poller, {**ALL_GOOD, "c": "timeout"})
+            waits = sum(request[2] == 300 for request in gateway.requests)
+            assert (waits - 2) * 0.2 <= (asyncio.get_running_loop().time() - started) / 10
+            gateway.units[1].faults.clear()
+            await scan_until(poller, ALL_GOOD)
 
 
 @pytest.mark.parametrize("rtu", [False, True])

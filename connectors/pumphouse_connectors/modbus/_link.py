@@ -25,7 +25,7 @@ _READS = {
 }
 _ADDRESS_EXCEPTIONS = (1, 2, 3)  # no such table, no such address, or too many at once
 _GATEWAY_EXCEPTIONS = (10, 11)  # no path to the unit, or no answer from it
-_SILENT_SHARE = 1 / 15  # of the link's time, for all its silent units together, while another unit answers
+SILENT_SHARE = 1 / 15  # of the link's time, for all its silent units together, while another unit answers
 _DOUBT_AFTER = 3  # failures in a row, after which the connection is made anew: it can die without a word
 _NEVER_S = 86_400.0  # pymodbus has one timeout for a connection; ours is for each unit
 
@@ -73,7 +73,7 @@ class Link:
 
     def _wait_turn(self, silence: _Silence) -> None:
         """Fails at once if another wait for a silent unit would take too much time from those that answer."""
-        if time.monotonic() - silence.since < silence.cost_s * len(self._silent) / _SILENT_SHARE:
+        if time.monotonic() - silence.since < silence.cost_s * len(self._silent) / SILENT_SHARE:
             raise ReadError(silence.error.quality, str(silence.error))
 
     def _note_silence(self, unit: int, error: ReadError, held_s: float) -> None:

@@ -1,13 +1,14 @@
 """Scanning one Modbus unit."""
 
+import time
 from collections.abc import Sequence
 
 from pumphouse._readings import Quality
 from pumphouse.plant._devices import Device
 from pumphouse.plant._signals import Signal
 from pumphouse_connectors._reader import ReadError, Reading
-from pumphouse_connectors.modbus._link import BlockError, Link
-from pumphouse_connectors.modbus._plan import ReadPlan
+from pumphouse_connectors.modbus._link import SILENT_SHARE, BlockError, Link
+from pumphouse_connectors.modbus._plan import Block, ReadPlan
 
 
 class ModbusReader:
@@ -16,6 +17,8 @@ class ModbusReader:
         self._link = link
         self._unit, self._timeout_s = device.unit_id, device.timeout_s
         self._plan = ReadPlan(signals)
+        # Requests that got no answer although the unit answered others: when to send each again, and how it failed.
+        self._ignored: dict[Block, tuple[float, Quality]] = {}
 
     async def read(self) -> list[Reading]:
         """A request that fails spoils only its own signals; one that gets no answer also ends the scan."""
@@ -26,7 +29,7 @@ class ModbusReader:
         while index < len(blocks):
             block = blocks[index]
             try:
-                raws.update(block.decode(await self._link.read(self._unit, block, self._timeout_s)))
+                raws.update(block.decode(await self._ask(block, unit_answers=bool(raws))))
             except BlockError as error:
                 if error.quality is Quality.BAD_ADDRESS and (halves := block.split()):
                     blocks[index : index + 1] = halves  # for good, so that later scans do not fail the same way
@@ -34,7 +37,7 @@ class ModbusReader:
                 failures.update(dict.fromkeys(block.slots, error.quality))
             except ReadError as error:
                 blocks.append(blocks.pop(index))  # if the unit ignores just this request, the others still get read
-                if not index:
+                if not raws:
                     raise
                 failures.update({slot: error.quality for unread in blocks[index:] for slot in unread.slots})
                 break
@@ -43,3 +46,19 @@ class ModbusReader:
 
     async def close(self) -> None:
         self._link.close()
+
+    async def _ask(self, block: Block, *, unit_answers: bool) -> Sequence[int]:
+        """Sends an ignored request seldom, since each wait for it holds up the whole link."""
+        started = time.monotonic()
+        ignored = self._ignored.get(block)
+        if ignored and unit_answers and started < ignored[0]:
+            raise BlockError(ignored[1], "the unit ignores this request")
+        try:
+            words = await self._link.read(self._unit, block, self._timeout_s)
+        except ReadError as error:
+            if unit_answers and not isinstance(error, BlockError):
+                rest_s = self._timeout_s / SILENT_SHARE if ignored else 0.0  # one lost reply may be chance
+                self._ignored[block] = (time.monotonic() + rest_s, error.quality)
+            raise
+        self._ignored.pop(block, None)
+        return words

@@ -29,8 +29,8 @@ def _findings(station: Station, totals: Totals, period_s: float) -> Iterator[tup
     error = model_error(row)
     if error is not None and abs(error) > _MOST_MODEL_ERROR:
         text = (
-            f"the pumps' curves are about {abs(error) * 100:.0f} % {'low' if error < 0 else 'high'} against the measured"
-            " energy. The saving cannot be trusted until they are calibrated."
+            f"the pumps' curves are about {abs(error) * 100:.0f} % {'low' if error < 0 else 'high'} against the"
+            " measured energy. The saving cannot be trusted until they are calibrated."
         )
         yield "uncalibrated", text
     if row["modelled_kwh"]:

@@ -127,8 +127,8 @@ def _with_powers(unit: str) -> str:
 def parse_quantity(text: object, kind: Kind, density_kg_m3: float = DENSITY_KG_M3) -> float:
     """A number with its unit, in the unit used inside. Only a share may go without one.
 
-    >>> parse_quantity("2 min", DURATION), parse_quantity("95 %", FRACTION)
-    (120.0, 0.95)
+    >>> parse_quantity("2 min", DURATION), parse_quantity("50 %", FRACTION)
+    (120.0, 0.5)
     """
     match = _QUANTITY.fullmatch(str(text)) if isinstance(text, str | int | float) else None
     example = kind.unit or "%"

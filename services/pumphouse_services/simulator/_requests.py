@@ -26,4 +26,5 @@ class Requests:
     def writes(self) -> dict[int | str, int]:
         """The counts of every kind that is not known to leave a device unchanged."""
         reads = _MODBUS_READS | _OPCUA_READS
-        return {kind: count for kind, count in (*self.modbus.items(), *self.opcua.items()) if kind not in reads}
+        counts: list[tuple[int | str, int]] = [*self.modbus.items(), *self.opcua.items()]
+        return {kind: count for kind, count in counts if kind not in reads}

@@ -12,6 +12,7 @@ from support.net import wait_for
 from support.simulator import plant_from
 
 from pumphouse._readings import HOUR_NS
+from pumphouse_connectors._pollers import close_pollers, make_pollers
 from pumphouse_services.simulator._faults import Fault
 from pumphouse_services.simulator._utility import Utility
 
@@ -76,6 +77,18 @@ async def test_every_signal_is_where_the_plant_file_says(served, frozen):
             assert scale * raw + offset == pytest.approx(live.readings[signal.id], rel=1e-6, abs=1e-6), signal.id
     assert 7_654_321 + 200 < live.readings["second-lift/P1/energy"] < 7_654_321 + 600
     assert live.requests.modbus[3] and live.requests.modbus[4] and live.requests.opcua["Read"]
+    assert live.requests.writes == writes
+
+
+async def test_the_connectors_read_the_same_values_and_write_nothing(served, frozen):
+    _, live, plant = served
+    patient = {name: device.model_copy(update={"timeout_s": 60}) for name, device in plant.devices.items()}
+    writes, pollers = live.requests.writes, make_pollers(plant.model_copy(update={"devices": patient}))
+    try:
+        read = {signal: value for poller in pollers for signal, value, _ in await poller.reader.read()}
+    finally:
+        await close_pollers(pollers)
+    assert read == pytest.approx(live.readings, rel=1e-6, abs=1e-6)
     assert live.requests.writes == writes
 
 

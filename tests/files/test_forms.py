@@ -169,7 +169,7 @@ def test_own_export_is_not_converted_or_shifted(tmp_path):
     )
     log = "time,Flow\n2024-01-01 02:01,10\n2024-01-01 02:02,20\n"
     settings = {"zone": "Europe/Kyiv", "signals": signals, "rows": "averages", "stamp": "end"}
-    settings["devices"] = {"plc": {"protocol": "modbus", "host": "127.0.0.1"}}
+    settings["devices"] = {"plc": {"modbus": "tcp://127.0.0.1:5021"}}
     result = read(tmp_path, export, **settings)
     assert times(result) == ["2024-01-01T00:00", "2024-01-01T00:01"]
     assert (values(result), values(result, POWER)) == ([36, None], [0.1, None])

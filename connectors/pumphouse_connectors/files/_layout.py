@@ -130,7 +130,7 @@ def _as_long(layout: Layout, targets: Targets, settings: History) -> bool:
         if value is None and tag is None and not _names_time(layout):
             return False
         tag = holding
-    elif value is None or targets.headed(layout.header[value]):
+    elif value is None or any(targets.headed(name) for name in layout.header):
         return False
     if tag is None or not any(map(_is_data, layout.rows[:1] or [["2000-01-01"]])):
         return False
@@ -206,7 +206,7 @@ def _quality_of(layout: Layout, column: int, settings: History) -> int | None:
         for stem in stems:
             if name.startswith(stem) and re.sub(r"\W", "", name[len(stem) :]) in (*words.QUALITY, "q"):
                 return other
-    plain = {*words.QUALITY, words.squeeze(settings.quality_column or "quality")}
+    plain = [words.squeeze(settings.quality_column)] if settings.quality_column else words.QUALITY
     qualities = [other for other, name in enumerate(names) if words.squeeze(name) in plain]
     below = layout.table.head[layout.header_row + 1 : layout.first_row]
     qualities += [other for row in below for other, name in enumerate(row[: len(grouped)]) if name.lower() in plain]

@@ -17,7 +17,7 @@ from pumphouse_connectors.files._numbers import LARGEST, UNKNOWN, Numbers
 from pumphouse_connectors.files._quality import Qualities
 from pumphouse_connectors.files._scratch import Ref, Scratch
 from pumphouse_connectors.files._stamps import NO_TIME, Stamps
-from pumphouse_connectors.files._table import Cells, Chunk, Request, place, shown
+from pumphouse_connectors.files._table import Cells, Chunk, Request, place, setting, shown
 from pumphouse_connectors.files._targets import Target, Targets, check_unit, split_unit
 from pumphouse_connectors.files._time_columns import TimeColumn, stated_order, stated_zone, time_columns
 from pumphouse_connectors.files._words import fold
@@ -137,7 +137,7 @@ class Scan:
             bad = np.zeros(len(rows), bool)
             if column.quality is not None:
                 bad = self._job.qualities.bad(chunk.cells[column.quality][rows], self._table, line)
-                wording = "readings whose quality is not good are unknown"
+                wording = f"readings are unknown where their quality is not good (see {setting('good_quality')})"
                 self._note("bad_quality", wording, line[bad], chunk.cells[column.quality][rows[bad]])
             text = (np.abs(read) >= LARGEST) & ~bad
             if text.any():

@@ -68,7 +68,8 @@ class TextTable:
 
     def _whole_rows(self, file: TextIO) -> str:
         text = file.read(CHUNK_CHARS) + self._line(file)
-        quotes, more = text.count('"') if '"' in text else 0, []
+        quotes = text.count('"')
+        more: list[str] = []
         while quotes % 2 and len(more) < _MOST_LINES_IN_CELL:
             more.append(self._line(file))
             quotes += more[-1].count('"')

@@ -1,0 +1,1 @@
+"""The jobs that keep stored results current."""

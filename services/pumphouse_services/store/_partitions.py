@@ -1,0 +1,58 @@
+"""The only difference between the two stores: hypertables, or partitions that writers make as they need them."""
+
+from collections.abc import Iterable
+from datetime import timedelta
+
+import numpy as np
+import psycopg
+
+from pumphouse._arrays import Ints
+from pumphouse._clock import to_datetime
+from pumphouse._readings import DAY_NS
+from pumphouse_services.store._locks import Lock, take
+
+_MINUTE_TABLES = ("station_minute", "pump_minute", "point_minute")
+_PARTITION_DAYS = {"sample": 7, **dict.fromkeys(_MINUTE_TABLES, 28)}
+_CHUNK_DAYS = {**_PARTITION_DAYS, "sample": 1}  # short, since a chunk is compressed only when all of it is old
+_COMPRESS_AFTER = timedelta(days=7)  # past the usual age of a replay, which is slow in compressed chunks
+
+
+def make_hypertables(connection: psycopg.Connection) -> None:
+    """Converts the time-series tables that are not yet converted, leaving an administrator's settings alone."""
+    query = "SELECT hypertable_name FROM timescaledb_information.hypertables WHERE hypertable_schema = 'pumphouse'"
+    done = {name for (name,) in connection.execute(query)}
+    for table in _CHUNK_DAYS.keys() - done:
+        connection.execute(
+            "SELECT create_hypertable(%s::regclass, by_range('time', %s), create_default_indexes => false)",
+            [table, timedelta(days=_CHUNK_DAYS[table])],
+        )
+    [(edition,)] = connection.execute("SHOW timescaledb.license")
+    if "sample" not in done and edition != "apache":  # that edition cannot compress
+        connection.execute(
+            "ALTER TABLE sample SET (timescaledb.compress,"
+            " timescaledb.compress_segmentby = 'signal', timescaledb.compress_orderby = 'time')"
+        )
+        connection.execute("SELECT add_compression_policy('sample', %s)", [_COMPRESS_AFTER])
+
+
+def ensure_partitions(connection: psycopg.Connection, tables: Iterable[str], time_ns: Ints) -> None:
+    """Makes the partitions that rows at these times need. Attaching one blocks neither readers nor writers."""
+    wanted = {}
+    for table in tables:
+        width_ns = _PARTITION_DAYS[table] * DAY_NS
+        for index in np.unique(time_ns // width_ns).tolist():
+            start, end = to_datetime(index * width_ns), to_datetime((index + 1) * width_ns)
+            wanted[f"{table}_{start:%Y%m%d}"] = table, f"FROM ('{start.isoformat()}') TO ('{end.isoformat()}')"
+    if not _missing(connection, list(wanted)):
+        return
+    with connection.transaction():
+        take(connection, Lock.PARTITIONS)
+        for name in _missing(connection, list(wanted)):
+            table, bounds = wanted[name]
+            connection.execute(f"CREATE TABLE {name} (LIKE {table} INCLUDING DEFAULTS)")
+            connection.execute(f"ALTER TABLE {table} ATTACH PARTITION {name} FOR VALUES {bounds}")
+
+
+def _missing(connection: psycopg.Connection, names: list[str]) -> list[str]:
+    query = "SELECT relname FROM pg_class WHERE relname = ANY(%s::name[]) AND relnamespace = 'pumphouse'::regnamespace"
+    return sorted(set(names) - {name for (name,) in connection.execute(query, [names])})

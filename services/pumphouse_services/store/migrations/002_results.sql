@@ -1,0 +1,105 @@
+-- The columns of values are those of pumphouse.analysis._columns. Only an extreme can be NULL.
+
+CREATE TABLE model (
+    version text PRIMARY KEY,
+    description jsonb NOT NULL,
+    first_used timestamptz NOT NULL DEFAULT now()
+);
+
+-- What a station's results were last made with.
+CREATE TABLE basis (
+    station text PRIMARY KEY,
+    model text NOT NULL REFERENCES model,
+    polled_since timestamptz,
+    imported text[] NOT NULL,
+    sampled text[] NOT NULL
+);
+
+-- Whole minutes that wait to be evaluated.
+CREATE TABLE backlog (
+    station text NOT NULL,
+    start_time timestamptz NOT NULL,
+    end_time timestamptz NOT NULL
+);
+CREATE INDEX ON backlog (station);
+
+CREATE TABLE station_minute (
+    time timestamptz NOT NULL,
+    compared_s float8 NOT NULL,
+    actual_kwh float8 NOT NULL,
+    baseline_kwh float8 NOT NULL,
+    priced_s float8 NOT NULL,
+    actual_money float8 NOT NULL,
+    baseline_money float8 NOT NULL,
+    modelled_kwh float8 NOT NULL,
+    metered_s float8 NOT NULL,
+    metered_kwh float8 NOT NULL,
+    peak_kw float8,
+    flow_s float8 NOT NULL,
+    volume_m3 float8 NOT NULL,
+    head_s float8 NOT NULL,
+    head_ms float8 NOT NULL,
+    paired_kwh float8 NOT NULL,
+    paired_m3 float8 NOT NULL,
+    water_kwh float8 NOT NULL,
+    wire_kwh float8 NOT NULL,
+    model_kwh float8 NOT NULL,
+    model_measured_kwh float8 NOT NULL,
+    meter_m3 float8 NOT NULL,
+    curves_m3 float8 NOT NULL,
+    stopped_s float8 NOT NULL,
+    unsettled_s float8 NOT NULL,
+    unreachable_s float8 NOT NULL,
+    extrapolated_s float8 NOT NULL,
+    estimated_flow_s float8 NOT NULL,
+    station text NOT NULL,
+    model text NOT NULL,
+    tariff_zone text NOT NULL,
+    PRIMARY KEY (station, time)
+) {by_time};
+CREATE TABLE station_hour (LIKE station_minute, PRIMARY KEY (station, time, model, tariff_zone));
+CREATE TABLE station_day (LIKE station_minute, PRIMARY KEY (station, time, model, tariff_zone));
+
+CREATE TABLE pump_minute (
+    time timestamptz NOT NULL,
+    known_s float8 NOT NULL,
+    running_s float8 NOT NULL,
+    starts float8 NOT NULL,
+    power_s float8 NOT NULL,
+    energy_kwh float8 NOT NULL,
+    flow_s float8 NOT NULL,
+    volume_m3 float8 NOT NULL,
+    left_s float8 NOT NULL,
+    inside_s float8 NOT NULL,
+    right_s float8 NOT NULL,
+    no_flow_s float8 NOT NULL,
+    unknown_s float8 NOT NULL,
+    duty_s float8 NOT NULL,
+    duty_speed_s float8 NOT NULL,
+    duty_m3 float8 NOT NULL,
+    duty_head_ms float8 NOT NULL,
+    duty_kwh float8 NOT NULL,
+    model_kwh float8 NOT NULL,
+    model_measured_kwh float8 NOT NULL,
+    station text NOT NULL,
+    pump text NOT NULL,
+    PRIMARY KEY (station, time, pump)
+) {by_time};
+CREATE TABLE pump_hour (LIKE pump_minute, PRIMARY KEY (station, time, pump));
+CREATE TABLE pump_day (LIKE pump_minute, PRIMARY KEY (station, time, pump));
+
+CREATE TABLE point_minute (
+    time timestamptz NOT NULL,
+    known_s float8 NOT NULL,
+    low_s float8 NOT NULL,
+    high_s float8 NOT NULL,
+    pressure_ms float8 NOT NULL,
+    excess_ms float8 NOT NULL,
+    lowest_m float8,
+    highest_m float8,
+    station text NOT NULL,
+    point text NOT NULL,
+    PRIMARY KEY (station, time, point)
+) {by_time};
+CREATE TABLE point_hour (LIKE point_minute, PRIMARY KEY (station, time, point));
+CREATE TABLE point_day (LIKE point_minute, PRIMARY KEY (station, time, point));

@@ -1,0 +1,46 @@
+"""Which plant model made a result: a description of all that bears on a station's results, and its hash."""
+
+import hashlib
+import json
+from typing import Any
+
+from pumphouse.plant._signals import KNOWN_SIGNALS, Scope, Signal
+from pumphouse.plant._stations import Measured, Station
+
+METHOD = 1  # rises with each release that gives other results for the same readings and plant file
+
+
+def model_version(station: Station) -> str:
+    """It changes with a curve or a tariff, but not with a title, an address or the order of the file."""
+    text = json.dumps(model_description(station), sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def model_description(station: Station) -> dict[str, Any]:
+    """As JSON, in the units used inside."""
+    return {
+        "method": METHOD,
+        "site": station.site.model_dump(mode="json", exclude={"name"}),
+        "tariff": station.tariff.model_dump(mode="json") if station.tariff else None,
+        **_own(station, "station"),
+        "pumps": {
+            name: {**_own(pump, "pump"), "type": pump.pump_type.model_dump(mode="json", exclude_none=True)}
+            for name, pump in station.pumps.items()
+        },
+        "dictating_points": {name: _own(point, "point") for name, point in station.dictating_points.items()},
+    }
+
+
+def _own(owner: Measured, scope: Scope) -> dict[str, Any]:
+    apart = {"name", "device", "signals", "pumps", "dictating_points"}
+    signals = {name: _signal(signal) for name, signal in owner.signals.items() if name in KNOWN_SIGNALS[scope]}
+    return {**owner.model_dump(mode="json", exclude=apart, exclude_none=True), "signals": signals}
+
+
+def _signal(signal: Signal) -> dict[str, Any]:
+    """Scale and address are left out: they are applied before a reading is stored."""
+    described = signal.model_dump(mode="json", include={"elevation_m", "measured_at", "accuracy"}, exclude_none=True)
+    for name in ("constant", "modulus"):
+        if (value := getattr(signal, name)) is not None:
+            described[name] = value * signal.factor
+    return {**described, "unit": signal.inner_unit}

@@ -1,0 +1,112 @@
+"""Drains the marks that writers leave, so that stored results follow the stored samples."""
+
+import logging
+import random
+import threading
+import time
+from typing import NamedTuple
+
+from pumphouse.analysis._version import model_version
+from pumphouse.plant._plant import Plant
+from pumphouse_services.scheduler._step import step
+from pumphouse_services.store._database import Database, StoreUnavailableError
+from pumphouse_services.store._queue import claim, waiting
+
+_log = logging.getLogger(__name__)
+
+_RETRY_S = 60.0  # for a station that failed
+_BACKLOG_S = 2.0  # of each round, at least
+
+
+class RefreshError(RuntimeError):
+    """Some stations could not be evaluated. Their work is kept, and the others are current."""
+
+
+class _Failure(NamedTuple):
+    reason: str
+    retry_at: float
+
+
+def refresh(database: Database, plant: Plant) -> int:
+    """Brings every station's results up to date now, and returns how many minutes it stored."""
+    refresher = Refresher(database, plant, wait=True)
+    refresher.take_fresh()
+    refresher.take_backlog(float("inf"))
+    if refresher.failures:
+        raise RefreshError("; ".join(f"{name}: {reason}" for name, reason in sorted(refresher.failures.items())))
+    return refresher.minutes
+
+
+class Refresher:
+    """Any number may share a database. Without `wait`, it passes over a station that another one is working on."""
+
+    def __init__(self, database: Database, plant: Plant, *, wait: bool = False) -> None:
+        self._database, self._stations, self._wait = database, plant.stations, wait
+        self._models = {name: model_version(station) for name, station in plant.stations.items()}
+        # By station and `fresh`, so that history that fails never holds back live results.
+        self._failed: dict[tuple[str, bool], _Failure] = {}
+        self.stopping = threading.Event()
+        self.behind: list[str] = []  # stations with a backlog
+        self.catching_up = False  # it ran out of time with a backlog that it can work on
+        self.minutes = 0
+
+    @property
+    def failures(self) -> dict[str, str]:
+        """Why each failing station fails. Any thread may ask."""
+        return {name: failure.reason for (name, _), failure in self._failed.copy().items()}
+
+    def round(self) -> float:
+        """Fresh work for all stations, then the backlog for as long again. Returns the seconds of the first."""
+        began = time.monotonic()
+        self.take_fresh()
+        fresh_s = time.monotonic() - began
+        self.take_backlog(max(fresh_s, _BACKLOG_S))
+        return fresh_s
+
+    def take_fresh(self) -> None:
+        for name in self._due(waiting(self._database, self._stations).changed, fresh=True):
+            self._step(name, fresh=True)
+
+    def take_backlog(self, seconds: float) -> None:
+        deadline = time.monotonic() + seconds
+        progressed = True
+        while True:
+            self.behind = waiting(self._database, self._stations).backlog
+            self.catching_up = progressed and bool(self.behind)
+            if not self.catching_up or time.monotonic() >= deadline:
+                return
+            due = self._due(self.behind, fresh=False)
+            steps = [self._step(name, fresh=False) for name in due if time.monotonic() < deadline]
+            progressed = any(steps)
+
+    def _due(self, names: list[str], *, fresh: bool) -> list[str]:
+        """In random order, so that schedulers seldom meet, and no station is always last."""
+        for name in self._stations.keys() - names:  # another scheduler may have done what failed here
+            self._failed.pop((name, fresh), None)
+        failures = {name: self._failed.get((name, fresh)) for name in names}
+        due = [name for name, failure in failures.items() if not failure or failure.retry_at <= time.monotonic()]
+        return random.sample(due, len(due))
+
+    def _step(self, name: str, *, fresh: bool) -> bool:
+        if self.stopping.is_set():
+            return False
+        try:
+            with claim(self._database, self._stations[name], wait=self._wait) as claimed:
+                if claimed is None:
+                    return False
+                minutes = step(claimed, self._stations[name], self._models[name], fresh=fresh)
+        except StoreUnavailableError:
+            raise
+        except Exception as error:
+            self._note_failure(name, fresh, error)
+            return False
+        self.minutes += minutes
+        if self._failed.pop((name, fresh), None):
+            _log.info("Results of %s are being updated again", name)
+        return True
+
+    def _note_failure(self, name: str, fresh: bool, error: Exception) -> None:
+        if (name, fresh) not in self._failed:
+            _log.error("Results of %s cannot be updated; its samples are kept", name, exc_info=error)
+        retry_at = float("inf") if self._wait else time.monotonic() + _RETRY_S
+        self._failed[name, fresh] = _Failure(f"{type(error).__name__}: {error}", retry_at)

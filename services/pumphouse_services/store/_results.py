@@ -1,0 +1,175 @@
+"""Stored results: minutes, their sums by UTC hour and day, and the totals of any period."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+import psycopg
+
+from pumphouse._clock import to_datetime
+from pumphouse._readings import DAY_NS, HOUR_NS, MINUTE_NS
+from pumphouse.analysis import _columns as columns
+from pumphouse.analysis._ledger import Table
+from pumphouse.analysis._results import Minutes, Totals, add_row
+from pumphouse.plant._stations import Station
+from pumphouse_services.store._binary import Field, copy_in, nullable, texts, timestamps
+from pumphouse_services.store._database import Database
+from pumphouse_services.store._partitions import ensure_partitions
+
+LEVELS = {"minute": MINUTE_NS, "hour": HOUR_NS, "day": DAY_NS}
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    """A family of tables, one for each level, such as pump_minute, pump_hour and pump_day."""
+
+    name: str
+    keys: tuple[str, ...]  # beside station and time; totals are given by the last
+    columns: Mapping[str, str]
+
+    @property
+    def aggregates(self) -> str:
+        return ", ".join(f"{columns.EXTREMES.get(name, 'sum')}({name})" for name in self.columns)
+
+
+# A station's hour has a row for each model and tariff zone that its minutes have.
+STATION = Kind("station", ("model", "tariff_zone"), columns.STATION)
+PUMP = Kind("pump", ("pump",), columns.PUMP)
+POINT = Kind("point", ("point",), columns.POINT)
+KINDS = (STATION, PUMP, POINT)
+
+
+def replace_minutes(
+    connection: psycopg.Connection,
+    station: Station,
+    model: str,
+    minutes: Minutes,
+    period: tuple[int, int],
+    *,
+    partitioned: bool,
+) -> None:
+    """Replaces a period's minutes, and sums its hours and days afresh. The caller holds the station's lock."""
+    if partitioned:
+        ensure_partitions(connection, [f"{kind.name}_minute" for kind in KINDS], minutes.time_ns)
+    connection.execute(_clearing(), _bounds(station, *period))
+    if count := len(minutes.time_ns):
+        keys = {
+            "model": texts([model], np.zeros(count, int)),
+            "tariff_zone": texts(minutes.tariff_zones, minutes.tariff_zone),
+        }
+        _copy(connection, STATION, station, minutes, [minutes.station], keys)
+        for kind, tables in ((PUMP, minutes.pumps), (POINT, minutes.points)):
+            if tables:
+                names = texts(list(tables), np.repeat(np.arange(len(tables)), count))
+                _copy(connection, kind, station, minutes, list(tables.values()), {kind.name: names})
+    for finer, level in pairwise(LEVELS):
+        connection.execute(_summing(finer, level), _bounds(station, *period))
+
+
+def _copy(
+    connection: psycopg.Connection,
+    kind: Kind,
+    station: Station,
+    minutes: Minutes,
+    tables: list[Table],
+    keys: dict[str, Field],
+) -> None:
+    time_ns = np.tile(minutes.time_ns, len(tables))
+    fields = {"time": timestamps(time_ns), "station": texts([station.id], np.zeros(len(time_ns), int)), **keys}
+    for name in kind.columns:
+        values = np.concatenate([table[name] for table in tables], dtype=float)
+        fields[name] = nullable(values) if name in columns.EXTREMES else Field(values)
+    copy_in(connection, f"{kind.name}_minute", fields)
+
+
+def _bounds(station: Station, start_ns: int, end_ns: int) -> dict[str, object]:
+    bounds: dict[str, object] = {"station": station.id}
+    for level, width_ns in LEVELS.items():
+        bounds[f"first_{level}"] = to_datetime(start_ns // width_ns * width_ns)
+        bounds[f"end_{level}"] = to_datetime(_ceiling(end_ns, width_ns))
+    return bounds
+
+
+def _within(level: str) -> str:
+    return f"station = %(station)s AND time >= %(first_{level})s AND time < %(end_{level})s"
+
+
+def _together(statements: list[str]) -> str:
+    """Several changes in one round trip."""
+    return "WITH " + ", ".join(f"part{number} AS ({text})" for number, text in enumerate(statements)) + " SELECT"
+
+
+@cache
+def _clearing() -> str:
+    return _together([f"DELETE FROM {kind.name}_{level} WHERE {_within(level)}" for kind in KINDS for level in LEVELS])
+
+
+@cache
+def _summing(finer: str, level: str) -> str:
+    statements = []
+    for kind in KINDS:
+        keys = ", ".join(("station", *kind.keys))
+        statements.append(
+            f"INSERT INTO {kind.name}_{level} (time, {keys}, {', '.join(kind.columns)})"
+            f" SELECT date_trunc('{level}', time), {keys}, {kind.aggregates}"
+            f" FROM {kind.name}_{finer} WHERE {_within(level)} GROUP BY 1, {keys}"
+        )
+    return _together(statements)
+
+
+def read_totals(database: Database, stations: Iterable[Station], start_ns: int, end_ns: int) -> dict[str, Totals]:
+    """Each station's totals over the minutes that begin in a period, for the pumps and points that it has now."""
+    totals = {station.id: Totals.empty(station) for station in stations}
+    pieces = list(_pieces(_ceiling(start_ns, MINUTE_NS), _ceiling(end_ns, MINUTE_NS), list(LEVELS)))
+    if not pieces or not totals:
+        return totals
+    with database.connection() as connection, connection.transaction():
+        connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")  # all tables at one moment
+        for station, zone, row in _sums(connection, STATION, list(totals), pieces):
+            add_row(totals[station].station, row)
+            totals[station].tariff_zones[zone] = {name: row[name] for name in columns.BY_TARIFF_ZONE}
+        for kind, attribute in ((PUMP, "pumps"), (POINT, "points")):
+            for station, name, row in _sums(connection, kind, list(totals), pieces):
+                if name in (rows := getattr(totals[station], attribute)):
+                    rows[name] = row
+    return totals
+
+
+def _pieces(start_ns: int, end_ns: int, levels: list[str]) -> Iterator[tuple[str, int, int]]:
+    """A period as whole days in the middle, then hours, then minutes at its edges."""
+    if start_ns >= end_ns:
+        return
+    *finer, level = levels
+    first_ns, last_ns = _ceiling(start_ns, LEVELS[level]), end_ns // LEVELS[level] * LEVELS[level]
+    if first_ns < last_ns:
+        yield level, first_ns, last_ns
+        yield from _pieces(start_ns, first_ns, finer)
+        yield from _pieces(last_ns, end_ns, finer)
+    else:
+        yield from _pieces(start_ns, end_ns, finer)
+
+
+def _sums(
+    connection: psycopg.Connection, kind: Kind, stations: list[str], pieces: list[tuple[str, int, int]]
+) -> Iterator[tuple[str, str, dict[str, float]]]:
+    key = kind.keys[-1]
+    parts = " UNION ALL ".join(
+        f"SELECT station, {key}, {', '.join(kind.columns)} FROM {kind.name}_{level}"
+        " WHERE station = ANY(%s) AND time >= %s AND time < %s"
+        for level, _, _ in pieces
+    )
+    rows = connection.execute(
+        f"SELECT station, {key}, {kind.aggregates} FROM ({parts}) AS parts GROUP BY 1, 2",
+        [value for _, start_ns, end_ns in pieces for value in (stations, to_datetime(start_ns), to_datetime(end_ns))],
+        binary=True,
+        prepare=False,
+    )
+    for station, name, *values in rows:
+        yield station, name, dict(zip(kind.columns, (math.nan if v is None else v for v in values), strict=True))
+
+
+def _ceiling(time_ns: int, width_ns: int) -> int:
+    return -(-time_ns // width_ns) * width_ns

@@ -4,7 +4,6 @@ import threading
 from contextlib import closing
 
 import pytest
-from pumphouse_services.store._database import StoreUnavailableError
 from support.modbus_server import Gateway, Unit
 from support.net import free_port
 from support.polling import plant_with, running, until
@@ -13,6 +12,8 @@ from pumphouse._errors import InputError
 from pumphouse._readings import Quality
 from pumphouse_services.collector._collector import Collector
 from pumphouse_services.collector._spool import Spool
+from pumphouse_services.store._database import StoreUnavailableError
+from pumphouse_services.store._samples import iter_samples, write_samples
 
 
 class CountingGateway(Gateway):
@@ -161,3 +162,30 @@ async def test_a_second_collector_is_refused_until_the_first_has_gone(make_colle
         make_collector()
     first.close()
     make_collector().close()
+
+
+async def test_a_real_store_gets_each_reading_once_though_a_commit_went_unconfirmed(
+    make_collector, gateway, database, tmp_path
+):
+    with closing(Spool(tmp_path / "spool.db")) as spool:
+        spool.append([("s/count", -1, 1.0, Quality.GOOD, 1.0)])  # before 1970, which the store refuses
+    writes = []
+
+    def write(samples):
+        writes.append(write_samples(database, samples))
+        if len(writes) == 2:
+            raise StoreUnavailableError("the connection broke after the commit")
+        return writes[-1]
+
+    collector = make_collector(write)
+    async with running(collector.run()):
+        await until(lambda: len(writes) > 5 and collector.status().rejects, "commits")
+        read = len(gateway.requests) - 1
+        await until(lambda: len(stored_counts(database)) >= read, "the readings")
+    counts = stored_counts(database)
+    assert counts == list(range(len(counts)))
+    assert collector.status().rejects == 1
+
+
+def stored_counts(database):
+    return [sample[2] for sample in iter_samples(database) if sample[0] == "s/count"]

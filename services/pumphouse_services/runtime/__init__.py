@@ -1,0 +1,1 @@
+"""Starting and stopping the roles of the service."""

@@ -1,0 +1,61 @@
+"""The whole service on a simulated utility."""
+
+import asyncio
+import sys
+import tempfile
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+from pumphouse._errors import InputError
+from pumphouse._readings import DAY_NS, MINUTE_NS
+from pumphouse.plant._load import load_plant
+from pumphouse_services.console._server import listen
+from pumphouse_services.runtime._service import serve
+from pumphouse_services.runtime._settings import Settings
+from pumphouse_services.scheduler._refresh import refresh
+from pumphouse_services.simulator._utility import Utility
+from pumphouse_services.store._database import Database, open_database
+from pumphouse_services.store._samples import latest_samples, write_readings
+
+_HOST = "127.0.0.1"
+_HISTORY_NS = 7 * DAY_NS
+_MARK = "SIMULATED"
+
+
+async def run_demo(data: Path | None, port: int) -> None:
+    listen(_HOST, port).close()  # a port in use is better reported now than after the history is made
+    with ExitStack() as stack:
+        folder = data or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="pumphouse-demo-")))
+        _claim(folder)
+        print("Simulating a week of history...", file=sys.stderr)
+        database = stack.enter_context(open_database(folder, allow_root=True))
+        utility, plant_file = Utility(scenario=True), folder / "plant.yaml"
+        plant_file.write_text(utility.plant_text(), encoding="utf-8")
+        _catch_up(utility, database)
+        await asyncio.sleep(0)  # a Ctrl-C takes effect here
+        refresh(database, load_plant(plant_file))
+        async with utility.serve() as live:
+            plant_file.write_text(live.plant_text, encoding="utf-8")
+            await serve(load_plant(plant_file), database, Settings(folder, _HOST, port, demo=True))
+
+
+def _claim(folder: Path) -> None:
+    """Simulated readings must never mix with a real site's, nor overwrite its plant file."""
+    mark = folder / _MARK
+    if not mark.exists() and any((folder / name).exists() for name in ("plant.yaml", "postgres", "spool.sqlite")):
+        raise InputError(f"{folder} holds a plant file or data that is not the demo's; give --data another folder")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        mark.write_text("Everything in this folder comes from `pumphouse demo`.\n", encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"{folder}: cannot write there ({error.strerror}); give --data another folder") from None
+
+
+def _catch_up(utility: Utility, database: Database) -> None:
+    """Stores the past week, or the part of it since the demo last ran."""
+    last = latest_samples(database, utility.carried_ids)
+    now_ns = time.time_ns()
+    start_ns = max([now_ns - _HISTORY_NS, *(time_ns for _, time_ns, *_ in last.values())])
+    values = {signal: value for signal, _, value, *_ in last.values()}
+    write_readings(database, utility.history((start_ns // MINUTE_NS + 1) * MINUTE_NS, now_ns, carry_on=values))

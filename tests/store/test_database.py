@@ -88,3 +88,13 @@ def test_a_dropped_connection_is_replaced_unnoticed(database, database_server):
     with psycopg.connect(database_server) as admin:
         admin.execute("SELECT pg_terminate_backend(%s, 60000)", [pid])
     assert [query(database, "SELECT 1") for _ in range(3)] == [[(1,)]] * 3
+
+
+def test_a_role_that_owns_only_the_schema_is_enough(database_url):
+    # A role that every server has, so that the test leaves none behind.
+    with psycopg.connect(database_url) as admin:
+        admin.execute("CREATE SCHEMA pumphouse AUTHORIZATION pg_checkpoint")
+    url = f"{database_url}{'&' if '?' in database_url else '?'}options=-c%20role%3Dpg_checkpoint"
+    with closing(Database(url)) as database:
+        assert query(database, "SELECT current_user") == [("pg_checkpoint",)]
+        assert write_samples(database, [("a/x", T0, 1.0, Quality.GOOD, 1.0)]) == 1

@@ -161,3 +161,20 @@ def test_schedulers_that_race_with_writers_and_each_other_lose_nothing(database,
         list(pool.map(work, range(3)))
     for name in plant.stations:
         check(database, plant, readings, name=name)
+
+
+def test_a_ramp_that_a_coarse_sample_began_is_seen_from_a_later_minute(database, tmp_path):
+    plant = small_plant(tmp_path)
+    readings = steady_readings(count=90, step_s=2)
+    frequency = readings["north/P1/frequency"]
+    frequency.value[:10], frequency.step_s[10] = 0, 60  # it starts at 20 s, and so ramps until 80 s
+    write_samples(database, as_samples(readings))
+    refresh(database, plant)
+    query(
+        database,
+        "INSERT INTO backlog VALUES ('north', to_timestamp(%s), to_timestamp(%s))",
+        T0 / 1e9 + 60,
+        T0 / 1e9 + 120,
+    )
+    assert refresh(database, plant) == 1
+    assert check(database, plant, readings).pumps["P1"]["unknown_s"] == 60

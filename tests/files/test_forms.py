@@ -48,6 +48,7 @@ FORMS = {
     "a time for each tag": each("{0},{1},{0},{2}\n", "Flow time,Flow,Power time,Power\n"),
     "remarks": each('{},{},"a, b\nc",{}\n', "time,Flow,Remark,Power\n"),
     "inch marks": each('{},{},12" main,{}\n', "time,Flow,Remark,Power\n"),
+    "two inch marks": each('{},4" in,{},{},6" out\n', "time,Inlet,Flow,Power,Outlet\n"),
     "long": each("Flow,{0},192,{1}\nPower,{0},216,{2}\nOther,{0},0,1\n", "TagName,DateTime,Quality,Value\n"),
     "long with other names": each("{0},Flow,{1}\n{0},Power,{2}\n", "Zeit,Messstelle,Messwert\n"),
     "long with no header": each("Flow,{0},192,{1}\nPower,{0},192,{2}\n"),

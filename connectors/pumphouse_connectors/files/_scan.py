@@ -6,7 +6,7 @@ from datetime import tzinfo
 
 import numpy as np
 
-from pumphouse._arrays import Flags, Ints
+from pumphouse._arrays import Flags, Floats, Ints
 from pumphouse._errors import InputError, Notice
 from pumphouse.plant._history import History, parse_zone
 from pumphouse.plant._units import canonical
@@ -109,7 +109,7 @@ class Scan:
         texts.update(index for time in self._groups for index in time)
         mark = self.numbers.preview(layout.rows, numbers)
         indexes = [index for index in texts if index is not None]
-        return Request(layout.first_row, layout.header, indexes, numbers, mark, exact=layout.is_export)
+        return Request(layout.first_row, layout.header, indexes, numbers, mark)
 
     def _check_heading_units(self) -> None:
         layout = self._layout
@@ -131,24 +131,31 @@ class Scan:
         rows, line = rows[timed], chunk.line[rows[timed]]
         values = np.empty((len(columns), len(rows)))
         for column, read in zip(columns, values, strict=True):
-            cells = chunk.cells[column.index][rows]
-            units = {canonical(target.unit) for target in column.targets}
-            read[:] = self.numbers.read(cells, column.index, line, units, mark)
-            bad = np.zeros(len(rows), bool)
-            if column.quality is not None:
-                bad = self._job.qualities.bad(chunk.cells[column.quality][rows], self._table, line)
-                wording = f"readings are unknown where their quality is not good (see {setting('good_quality')})"
-                self._note("bad_quality", wording, line[bad], chunk.cells[column.quality][rows[bad]])
-            text = (np.abs(read) >= LARGEST) & ~bad
-            if text.any():
-                text &= (read == UNKNOWN) | ~self._takes_words(column, tag[rows])
-                self._note("not_numbers", "cells that hold no reading are unknown", line[text], cells[text])
-            read[bad] = UNKNOWN
+            read[:] = self._values(chunk, rows, tag, column, mark)
         self._check_row_units(chunk, rows, tag, columns[0])
         self._rows += len(rows)
         return Block(time_ns[timed], line, np.arange(self._rows - len(rows), self._rows), tag[rows], values), in_utc[
             timed
         ]
+
+    def _values(self, chunk: Chunk, rows: Ints, tag: Ints, column: Column, mark: str | None) -> Floats:
+        line = chunk.line[rows]
+        cells = chunk.cells[column.index][rows]
+        units = {canonical(target.unit) for target in column.targets}
+        read = self.numbers.read(cells, column.index, line, units, mark)
+        bad = np.zeros(len(rows), bool)
+        if column.quality is not None:
+            bad = self._job.qualities.bad(chunk.cells[column.quality][rows], self._table, line)
+            wording = f"readings are unknown where their quality is not good (see {setting('good_quality')})"
+            self._note("bad_quality", wording, line[bad], chunk.cells[column.quality][rows[bad]])
+        text = (np.abs(read) >= LARGEST) & ~bad
+        if text.any():
+            text &= (read == UNKNOWN) | ~self._takes_words(column, tag[rows])
+            self._note("not_numbers", "cells that hold no reading are unknown", line[text], cells[text])
+        read[bad] = UNKNOWN
+        if self._layout.tag is not None:  # the row is this tag's own, so an empty cell is a lost reading
+            read[np.isnan(read)] = UNKNOWN
+        return read
 
     def _takes_words(self, column: Column, tag: Ints) -> Flags:
         by_tag = [column.targets] if self._layout.tag is None else self._tag_targets

@@ -39,7 +39,6 @@ class Request:
     texts: Collection[int]
     numbers: Collection[int]
     mark: str | None  # the decimal mark, if it is known; else the numbers come as text
-    exact: bool = False  # to the last bit, which is slower
 
 
 class Table(Protocol):

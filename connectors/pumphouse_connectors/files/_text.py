@@ -68,7 +68,7 @@ class TextTable:
 
     def _whole_rows(self, file: TextIO) -> str:
         text = file.read(CHUNK_CHARS) + self._line(file)
-        quotes = text.count('"')
+        quotes = text.count('"') if '"' in text else 0  # looking is much quicker than counting
         more: list[str] = []
         while quotes % 2 and len(more) < _MOST_LINES_IN_CELL:
             more.append(self._line(file))
@@ -94,7 +94,6 @@ class TextTable:
                 usecols=sorted({*texts, *request.numbers}),
                 dtype={str(column): object for column in texts},
                 decimal=request.mark or ".",
-                float_precision="round_trip" if request.exact else None,
                 keep_default_na=False,
                 na_values=[""],
                 skip_blank_lines=False,
@@ -121,8 +120,11 @@ class TextTable:
         ends = np.flatnonzero(chars == ord("\n"))
         separators = chars == ord(self.separator)
         if b'"' in data:
-            quoted = np.logical_xor.accumulate(chars == ord('"'))
-            if quoted[ends].any():
+            marks = chars == ord('"')
+            quoted = np.logical_xor.accumulate(marks)
+            before_opening = chars[np.flatnonzero(marks & quoted) - 1]
+            inside_cell = ~np.isin(before_opening, list(f'{self.separator}\n"'.encode()))  # such as an inch mark
+            if quoted[ends].any() or inside_cell.any():
                 return self._count_cells_slowly(data.decode(), first_line)
             separators &= ~quoted
         before = np.searchsorted(np.flatnonzero(separators), ends)

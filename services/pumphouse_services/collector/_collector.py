@@ -15,6 +15,7 @@ from pumphouse_connectors._poller import DeviceHealth
 from pumphouse_connectors._pollers import close_pollers, make_pollers
 from pumphouse_services.collector._drain import Drain
 from pumphouse_services.collector._spool import Spool
+from pumphouse_services.store._health import DeviceStatus, Heartbeat, SpoolStatus
 
 _log = logging.getLogger(__name__)
 
@@ -47,6 +48,10 @@ class Collector:
 
     def __init__(self, plant: Plant, spool_path: Path, write: Callable[[Samples], int]) -> None:
         self._pollers = make_pollers(plant)
+        self._stations_of = {
+            poller.name: sorted({signal.partition("/")[0] for signal in poller.reader.signal_ids})
+            for poller in self._pollers
+        }
         self._spool = Spool(spool_path)
         self._drain = Drain(self._spool, write, plant.secrets)
         self._disk = ThreadPoolExecutor(1, "spool")  # one thread keeps the batches in order
@@ -85,6 +90,27 @@ class Collector:
             store_problem=drain.problem,
             spool_problem=self._spool_problem,
         )
+
+    def heartbeat(self) -> Heartbeat:
+        status = self.status()
+        devices = {
+            name: DeviceStatus(
+                **vars(health) | {"bad_signals": {key: why.label for key, why in health.bad_signals.items()}},
+                stations=self._stations_of[name],
+            )
+            for name, health in status.devices.items()
+        }
+        spool = SpoolStatus(
+            status.spool_depth,
+            status.spool_age_s,
+            0.0,
+            status.committed_rows,
+            status.rejects,
+            status.last_reject,
+            status.dropped,
+            status.spool_problem,
+        )
+        return Heartbeat("collector", problem=status.store_problem, spool=spool, devices=devices)
 
     def close(self) -> None:
         """Gives back the spool of a collector that is not running."""

@@ -5,9 +5,11 @@ from pathlib import Path
 
 from pydantic import Field, PrivateAttr, field_validator
 
+from pumphouse.plant._alarms import PlantAlarms
 from pumphouse.plant._devices import Device
 from pumphouse.plant._fields import Name, Section
 from pumphouse.plant._history import History
+from pumphouse.plant._notifications import Route
 from pumphouse.plant._profiles import Profile
 from pumphouse.plant._pump_types import PumpType
 from pumphouse.plant._signals import Signal
@@ -28,6 +30,8 @@ class Plant(Section):
     pump_types: dict[str, PumpType] = {}
     devices: dict[str, Device] = {}
     stations: dict[Name, Station] = Field(min_length=1)
+    alarms: PlantAlarms = PlantAlarms.model_construct()
+    notifications: dict[str, Route] = {}
     _path: Path = PrivateAttr()
     _secrets: frozenset[str] = PrivateAttr(frozenset())
     _profiles: dict[str, Profile] = PrivateAttr(default_factory=dict)

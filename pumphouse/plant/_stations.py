@@ -8,6 +8,7 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from pumphouse._arrays import Flags, Floats
 from pumphouse.hydraulics._pump import PumpModel
+from pumphouse.plant._alarms import PointAlarms, PumpAlarms, StationAlarms
 from pumphouse.plant._baseline import Baseline
 from pumphouse.plant._fields import Duration, FaultError, Head, Name, Section
 from pumphouse.plant._pump_types import Converter, PumpType
@@ -40,6 +41,7 @@ class Pump(Measured):
     type: str
     converter: Converter | None = None
     ramp_s: Duration = Field(30.0, alias="ramp", le=LONGEST_RAMP_S)  # how long it takes to start, and to stop
+    alarms: PumpAlarms = Field(PumpAlarms.model_construct(), exclude=True)
     _pump_type: PumpType = PrivateAttr()
     _model: PumpModel = PrivateAttr()
 
@@ -55,6 +57,7 @@ class Pump(Measured):
 class DictatingPoint(Measured):
     min_m: Head = Field(alias="min")
     max_m: Head | None = Field(None, alias="max")
+    alarms: PointAlarms = Field(PointAlarms.model_construct(), exclude=True)
 
     @model_validator(mode="after")
     def _is_band(self) -> Self:
@@ -77,6 +80,7 @@ class Station(Measured):
     baseline: Baseline = Baseline.model_construct()
     pumps: dict[Name, Pump] = Field({}, max_length=MOST_PUMPS)
     dictating_points: dict[Name, DictatingPoint] = {}
+    alarms: StationAlarms = Field(StationAlarms.model_construct(), exclude=True)
     _site: Site = PrivateAttr()
     _tariff: Tariff | None = PrivateAttr(None)
 

@@ -2,11 +2,11 @@ from datetime import UTC, datetime, timedelta
 
 import psycopg
 import pytest
+from support.alarms import put_alarm
 
 from pumphouse_services.alarms._states import RefusedError
 from pumphouse_services.store import _alarms as alarms
 from pumphouse_services.store._journal import alarm_statistics, journal
-from support.alarms import put_alarm
 
 HOUR = timedelta(hours=1)
 NOON = datetime(2025, 6, 2, 12, tzinfo=UTC)

@@ -4,12 +4,14 @@ import asyncio
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
 from pumphouse._errors import InputError
 from pumphouse._readings import DAY_NS, MINUTE_NS
 from pumphouse.plant._load import load_plant
+from pumphouse.plant._notifications import Route
 from pumphouse_services.console._server import listen
 from pumphouse_services.runtime._service import serve
 from pumphouse_services.runtime._settings import Settings
@@ -23,7 +25,7 @@ _HISTORY_NS = 7 * DAY_NS
 _MARK = "SIMULATED"
 
 
-async def run_demo(data: Path | None, port: int) -> None:
+async def run_demo(data: Path | None, port: int, notify: Sequence[str] = ()) -> None:
     listen(_HOST, port).close()  # a port in use is better reported now than after the history is made
     with ExitStack() as stack:
         folder = data or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="pumphouse-demo-")))
@@ -37,7 +39,10 @@ async def run_demo(data: Path | None, port: int) -> None:
         refresh(database, load_plant(plant_file))
         async with utility.serve() as live:
             plant_file.write_text(live.plant_text, encoding="utf-8")
-            await serve(load_plant(plant_file), database, Settings(folder, _HOST, port, demo=True))
+            plant = load_plant(plant_file)
+            if notify:  # a URL is a secret, so it stays out of the file
+                plant.notifications["demo"] = Route.model_validate({"urls": list(notify), "priority": "low"})
+            await serve(plant, database, Settings(folder, _HOST, port, demo=True))
 
 
 def _claim(folder: Path) -> None:

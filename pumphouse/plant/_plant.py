@@ -27,6 +27,7 @@ class Plant(Section):
     site: Site = Site.model_construct()
     tariff: Tariff | None = None
     history: History = History.model_construct()
+    calibration: str | None = None  # a file from `pumphouse calibrate`, relative to the plant file
     pump_types: dict[str, PumpType] = {}
     devices: dict[str, Device] = {}
     stations: dict[Name, Station] = Field(min_length=1)

@@ -6,7 +6,7 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from pumphouse.hydraulics._drive import MeasuredAt
 from pumphouse.plant import _units as units
-from pumphouse.plant._addresses import Address
+from pumphouse.plant._addresses import Address, words_in
 from pumphouse.plant._fields import FaultError, Length, Share
 
 Scope = Literal["station", "pump", "point"]
@@ -76,6 +76,21 @@ class Signal(Address):
     def factor(self) -> float:
         """From `unit` to the inner unit."""
         return self._factor
+
+    @property
+    def wrap(self) -> tuple[float, float] | None:
+        """A counter's modulus, and the value at which it wraps, in the inner unit; None if it is not known to wrap.
+
+        By default they are those of its integer register. A signed one wraps from its top to its negative end.
+        """
+        if self.modulus is not None:
+            return self.modulus * self._factor, self.modulus * self._factor
+        typed = self.address is not None or "type" in self.model_fields_set
+        if not typed or self.parts or self.type.startswith("float"):
+            return None
+        counts = 2.0 ** (16 * words_in(self.type))
+        scale, offset = self.from_device
+        return counts * scale, (counts if self.type.startswith("u") else counts / 2) * scale + offset
 
     @property
     def from_device(self) -> tuple[float, float]:

@@ -1,0 +1,1 @@
+"""How to run a station: the best set of pumps, regime maps, setpoints, forecasts and schedules."""

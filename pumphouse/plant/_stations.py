@@ -8,9 +8,11 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from pumphouse._arrays import Flags, Floats
 from pumphouse.hydraulics._pump import PumpModel
+from pumphouse.plant._advice import AdviceSettings
 from pumphouse.plant._alarms import PointAlarms, PumpAlarms, StationAlarms
 from pumphouse.plant._baseline import Baseline
 from pumphouse.plant._fields import Duration, FaultError, Head, Name, Section
+from pumphouse.plant._investment import Investment
 from pumphouse.plant._pump_types import Converter, PumpType
 from pumphouse.plant._signals import Signal
 from pumphouse.plant._site import Site
@@ -41,6 +43,7 @@ class Pump(Measured):
     type: str
     converter: Converter | None = None
     ramp_s: Duration = Field(30.0, alias="ramp", le=LONGEST_RAMP_S)  # how long it takes to start, and to stop
+    in_service: bool = True  # advice never counts on a pump that is not
     alarms: PumpAlarms = Field(PumpAlarms.model_construct(), exclude=True)
     _pump_type: PumpType = PrivateAttr()
     _model: PumpModel = PrivateAttr()
@@ -80,6 +83,8 @@ class Station(Measured):
     baseline: Baseline = Baseline.model_construct()
     pumps: dict[Name, Pump] = Field({}, max_length=MOST_PUMPS)
     dictating_points: dict[Name, DictatingPoint] = {}
+    investment: Investment | None = Field(None, exclude=True)
+    advice: AdviceSettings = Field(AdviceSettings.model_construct(), exclude=True)
     alarms: StationAlarms = Field(StationAlarms.model_construct(), exclude=True)
     _site: Site = PrivateAttr()
     _tariff: Tariff | None = PrivateAttr(None)

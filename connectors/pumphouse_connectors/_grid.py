@@ -12,11 +12,18 @@ class Grid:
     """Gives each stamp once, even when the clock is set back."""
 
     def __init__(self, step_s: float) -> None:
-        self.step_ns = round(step_s * 1000) * 1_000_000
         # The first and last stamp of each unbroken run. Were only the latest stamp kept, a clock that was a year
         # ahead for a moment would stop all collecting for a year.
         self._spans: list[list[int]] = []
+        self.set_step(step_s)
+
+    def set_step(self, step_s: float) -> None:
+        self.step_ns = round(step_s * 1000) * 1_000_000
         self._break_ns = max(MINUTE_NS, 3 * self.step_ns)
+
+    def has_passed(self, time_ns: int) -> bool:
+        """Whether this time's stamp is no later than the one given last."""
+        return bool(self._spans) and time_ns - time_ns % self.step_ns <= self._spans[-1][1]
 
     def claim(self, time_ns: int) -> int | None:
         """The time rounded down to the grid, or None if that stamp may have been given already."""

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pumphouse._readings import Quality, Samples
 from pumphouse_connectors._backoff import backoff_s
 from pumphouse_connectors._grid import Grid
+from pumphouse_connectors._outage_log import FLAPPING, OutageLog
 from pumphouse_connectors._reader import Reader, ReadError, Reading
 
 _log = logging.getLogger(__name__)
@@ -39,6 +40,15 @@ class Poller:
         self._last_answer_ns: int | None = None
         self._scans = self._failed_scans = self._missed_scans = 0
         self._clock_behind = False
+        self._outages, self._signal_outages = OutageLog(), OutageLog()
+        self.scanning = asyncio.Lock()  # whoever holds it may cancel `run` and lose nothing
+
+    def retune(self, reader: Reader, step_s: float) -> None:
+        """Between two runs. Its counts and its stamps carry on."""
+        self.reader, self._step_s = reader, step_s
+        self._grid.set_step(step_s)
+        self._retry_at, self._failures_in_a_row = 0.0, 0
+        self._bad_signals, self._signal_outages = {}, OutageLog()
 
     def health(self) -> DeviceHealth:
         """Safe to call from any thread."""
@@ -57,21 +67,28 @@ class Poller:
         """Delivers a sample of each signal at each tick, good or not, until cancelled."""
         task = asyncio.current_task()
         assert task is not None
-        step_s, step_ns = self._step_s, self._grid.step_ns
+        if self._grid.has_passed(time.time_ns()):
+            await self._grid.next_tick()
         while True:
-            started_ns = time.time_ns()
-            readings = await self.scan()
-            received_ns = time.time_ns()
-            self._missed_scans += max(received_ns // step_ns - started_ns // step_ns, 0)
-            stamp = self._grid.claim(received_ns)
-            if stamp is not None:
-                deliver([(signal, stamp, value, quality, step_s) for signal, value, quality in readings])
-            elif not self._clock_behind:
-                _log.warning("The clock was set back; device %s is not recorded for times it already has", self.name)
-            self._clock_behind = stamp is None
+            async with self.scanning:
+                await self._record(deliver)
             if task.cancelling():  # in Python 3.11, the protocol libraries' `wait_for` can swallow a cancellation
                 raise asyncio.CancelledError
             await self._grid.next_tick()
+
+    async def _record(self, deliver: Callable[[Samples], None]) -> None:
+        step_s, step_ns = self._step_s, self._grid.step_ns
+        started_ns = time.time_ns()
+        readings = await self.scan()
+        received_ns = time.time_ns()
+        self._missed_scans += max(received_ns // step_ns - started_ns // step_ns, 0)
+        stamp = self._grid.claim(received_ns)
+        if stamp is not None:
+            samples = [(signal, stamp, value, quality, step_s) for signal, value, quality in readings]
+            deliver(self.reader.restamp(samples, received_ns))
+        elif not self._clock_behind:
+            _log.warning("The clock was set back; device %s is not recorded for times it already has", self.name)
+        self._clock_behind = stamp is None
 
     async def scan(self) -> list[Reading]:
         """One reading for each signal. While a failed device is being left alone, they repeat why it failed."""
@@ -91,25 +108,27 @@ class Poller:
         return [(signal, None, self._failure.quality) for signal in self.reader.signal_ids]
 
     def _failed(self, error: ReadError, surprise: Exception | None = None) -> None:
-        if self._failure is None:
-            _log.warning("Device %s is offline: %s", self.name, error, exc_info=surprise)
+        if self._outages.news([self.name])[0]:
+            remark = FLAPPING if self._outages.flapping(self.name) else ""
+            _log.warning("Device %s is offline: %s%s", self.name, error, remark, exc_info=surprise)
         self._failure = error
         self._failures_in_a_row += 1
         self._retry_at = time.monotonic() + backoff_s(self._failures_in_a_row)
 
     def _answered(self, readings: list[Reading]) -> None:
-        if self._failure is not None:
+        if self._outages.news(())[1]:
             _log.info("Device %s is online again", self.name)
         self._last_answer_ns = time.time_ns()
         self._failure, self._failures_in_a_row = None, 0
         self._scans += 1
-        bad = {signal: quality for signal, value, quality in readings if value is None}
-        if bad != self._bad_signals:
-            if lost := [f"{signal} ({bad[signal].label})" for signal in bad if signal not in self._bad_signals]:
-                _log.warning("Device %s gives no value for %s", self.name, _listed(lost))
-            if back := [signal for signal in self._bad_signals if signal not in bad]:
-                _log.info("Device %s gives a value again for %s", self.name, _listed(back))
-            self._bad_signals = bad
+        self._bad_signals = bad = {signal: quality for signal, value, quality in readings if value is None}
+        lost, back = self._signal_outages.news(bad)
+        if lost:
+            named = _listed([f"{signal} ({bad[signal].label})" for signal in lost])
+            remark = FLAPPING if any(map(self._signal_outages.flapping, lost)) else ""
+            _log.warning("Device %s gives no value for %s%s", self.name, named, remark)
+        if back:
+            _log.info("Device %s gives a value again for %s", self.name, _listed(back))
 
 
 def _listed(names: list[str]) -> str:

@@ -13,6 +13,7 @@ from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.scalarbool import ScalarBoolean
 
 from pumphouse._errors import InputError
+from pumphouse._secrets import redact
 from pumphouse.plant._fields import FaultError, Place
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -57,10 +58,7 @@ class Document:
         lines = [f"{self.where(fault.place)}: {fault}" for fault in ordered[:_MOST_FAULTS]]
         if len(ordered) > _MOST_FAULTS:
             lines.append(f"... and {len(ordered) - _MOST_FAULTS} more")
-        text = "\n".join(lines)
-        for secret in sorted(self.secrets, key=len, reverse=True):
-            text = text.replace(secret, "***")
-        return InputError(text)
+        return InputError(redact("\n".join(lines), self.secrets))
 
     def where(self, place: Place) -> str:
         """The file, the line and the keys that lead to a place."""
@@ -145,6 +143,8 @@ def _explain_syntax(path: Path, text: str, error: Exception) -> str:
         return f"{path}, line {line}: the key '{duplicate[1]}' is given twice; remove or rename one"
     if "\\t" in problem:
         return f"{path}, line {line}: YAML does not allow a tab here; indent with spaces"
+    if any(key in "".join(text.split("\n")[line - 1 : line]) for key in _SECRET_KEYS):
+        problem = "a password or a URL needs quotes if it holds any of *&!{}[],:#"  # YAML's own words may quote it
     opened = getattr(error, "context_mark", None)
     since = f" since line {opened.line + 1}" if opened and opened.line + 1 != line else ""
     return f"{path}, line {line}: not valid YAML ({problem}); check the indentation, brackets and quotes{since}"

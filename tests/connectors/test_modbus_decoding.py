@@ -109,7 +109,7 @@ def test_any_layout_decodes_to_what_was_stored(layout):
         expected[f"s/x{n}"] = float(value)
         words = struct.unpack(f"{'<' if order in ('BADC', 'DCBA') else '>'}{len(data) // 2}H", data)
         memory += words[::-1] if order in ("CDAB", "DCBA") else words
-    plan = ReadPlan(signals)
+    plan = ReadPlan(signals, max_gap=32)
     assert all(block.count <= 125 for block in plan.blocks)
     for blocks in (plan.blocks, [half for block in plan.blocks for half in block.split() or [block]]):
         raws = dict(pair for block in blocks for pair in block.decode(memory[block.address :][: block.count]))

@@ -9,11 +9,12 @@ from typing import NamedTuple
 from pumphouse._readings import Quality
 from pumphouse.plant._addresses import BIT_TABLES, words_in
 from pumphouse.plant._signals import Signal
-from pumphouse_connectors._reader import Conversion, Reading, invalid_codes
+from pumphouse_connectors._conversion import Conversion, invalid_codes
+from pumphouse_connectors._reader import Reading
+from pumphouse_connectors.modbus._owed import Request
 
 MAX_WORDS = 125  # the protocol's limits for one request
 MAX_BITS = 2000
-MAX_GAP = 32  # at 9600 baud, this many unwanted registers take about as long as another request
 
 _STRUCT_CODES = {
     "int16": "h",
@@ -60,6 +61,7 @@ class Block:
         fields = sorted({field for group in groups for field in group})
         self.table, self.address = fields[0].table, fields[0].address
         self.count = max(field.end for field in fields) - self.address
+        self.request = Request(self.table, self.address, self.count)
         self.slots = [field.slot for field in fields]
         self._pack = struct.Struct(f">{self.count}H").pack
         self._gather = itemgetter(*(place for field in fields for place in field.byte_places(self.address)))
@@ -84,7 +86,7 @@ class Block:
 
 
 class ReadPlan:
-    def __init__(self, signals: Iterable[Signal], *, max_words: int = MAX_WORDS, max_gap: int = MAX_GAP) -> None:
+    def __init__(self, signals: Iterable[Signal], *, max_words: int = MAX_WORDS, max_gap: int = 0) -> None:
         self._fields: dict[tuple[str, int, str, str], Field] = {}
         self._plain: list[tuple[int, Conversion]] = []
         self._in_parts: list[tuple[list[tuple[int, float, set[float]]], Conversion]] = []

@@ -1,21 +1,27 @@
-"""Polling the variables of an OPC UA server."""
+"""Reading the variables of an OPC UA server, by polling or from a subscription."""
 
 from collections.abc import Sequence
 from urllib.parse import unquote
 
 from asyncua import ua
 
-from pumphouse._readings import Quality
+from pumphouse._readings import Quality, Samples
+from pumphouse.plant._devices import Device
 from pumphouse.plant._signals import Signal
-from pumphouse_connectors._reader import Conversion, Reading, invalid_codes
+from pumphouse_connectors._conversion import Conversion, invalid_codes
+from pumphouse_connectors._reader import Reading
+from pumphouse_connectors.opcua._device_time import DeviceTime
 from pumphouse_connectors.opcua._session import Session
 from pumphouse_connectors.opcua._statuses import quality_of
+from pumphouse_connectors.opcua._subscription import Subscription
 
 
 class OpcUaReader:
-    def __init__(self, session: Session, signals: Sequence[Signal]) -> None:
+    def __init__(self, session: Session, device: Device, signals: Sequence[Signal]) -> None:
         self.signal_ids = [signal.id for signal in signals]
-        self._session = session
+        self._session, self._device = session, device
+        self._subscription: Subscription | None = None
+        self._time = DeviceTime(device.device_time_s) if device.device_time_s else None
         self._wanted = [(signal.node or "", _conversion(signal)) for signal in signals]
         self._resolved_with: list[str] | None = None
         self._nodes: list[ua.NodeId] = []
@@ -30,8 +36,27 @@ class OpcUaReader:
                 await session.refresh_namespaces()
             if self._resolved_with is not session.namespaces:
                 self._resolve(session.namespaces)
-            values = await session.read(self._nodes)
+                await self.retire()
+            values = await self._values()
+        if self._time:
+            self._time.note((conversion.signal_id for conversion in self._conversions), values)
         return [*map(_reading, self._conversions, values), *self._unresolved]
+
+    def restamp(self, samples: Samples, received_ns: int) -> Samples:
+        return self._time.restamp(samples, received_ns) if self._time else samples
+
+    async def retire(self) -> None:
+        subscription, self._subscription = self._subscription, None
+        if subscription:
+            await subscription.end()
+
+    async def _values(self) -> list[ua.DataValue]:
+        if not self._device.subscribe or not self._nodes:
+            return await self._session.read(self._nodes)
+        if self._subscription is None or not self._subscription.alive:
+            await self.retire()
+            self._subscription = Subscription(self._session, self._device, self._nodes)
+        return await self._subscription.values()
 
     async def close(self) -> None:
         await self._session.close()
@@ -76,6 +101,6 @@ def _reading(conversion: Conversion, data: ua.DataValue) -> Reading:
     raw = None if data.Value is None else data.Value.Value
     if raw is None:
         return conversion.signal_id, None, Quality.INVALID
-    if not isinstance(raw, int) and (conversion.bit is not None or not isinstance(raw, float)):
+    if not isinstance(raw, int) and (conversion.mask or not isinstance(raw, float)):
         return conversion.signal_id, None, Quality.BAD_REPLY  # text, an array, or a float asked for a bit
     return conversion.reading(raw)

@@ -6,11 +6,14 @@ from contextlib import asynccontextmanager, suppress
 from urllib.parse import urlsplit
 
 from asyncua import Client, ua
+from asyncua.client.ua_client import UaClient, UaClientState
 
 from pumphouse._readings import Quality
 from pumphouse.plant._devices import Device
 from pumphouse_connectors._reader import ReadError
-from pumphouse_connectors.opcua._statuses import quality_of
+from pumphouse_connectors.opcua._certificates import Credentials
+from pumphouse_connectors.opcua._security import secure
+from pumphouse_connectors.opcua._statuses import explained
 
 _NAMESPACES = ua.NodeId(ua.Int32(ua.ObjectIds.Server_NamespaceArray))
 _READ_LIMIT = ua.NodeId(ua.Int32(ua.ObjectIds.Server_ServerCapabilities_OperationLimits_MaxNodesPerRead))
@@ -26,10 +29,10 @@ _GOODBYE_S = 1.0
 
 
 class Session:
-    def __init__(self, device: Device) -> None:
+    def __init__(self, device: Device, credentials: Credentials | None) -> None:
         self.namespaces: list[str] = []  # a new list whenever the indexes may have changed
         self.timeout_s = device.timeout_s
-        self._device = device
+        self._device, self._credentials = device, credentials
         self._client: Client | None = None
         self._lock = asyncio.Lock()
         self._most_nodes = _MOST_NODES
@@ -41,18 +44,30 @@ class Session:
             try:
                 if self._client is None:
                     await self._connect()
+                elif self.services.state is not UaClientState.CONNECTED:
+                    raise ConnectionError
                 yield
             except Exception as error:  # asyncua raises bare Exceptions too
                 await self.close()
-                raise self._explained(error) from None
+                raise explained(error, self._device, self.timeout_s) from None
 
-    async def read(self, nodes: Sequence[ua.NodeId]) -> list[ua.DataValue]:
-        """Each node's value and status, in as many requests as the server needs."""
+    @property
+    def services(self) -> UaClient:
+        """Of the session that is open. Each new session has a new one."""
         assert self._client is not None
+        return self._client.uaclient
+
+    def is_open_on(self, services: UaClient) -> bool:
+        return self._client is not None and self._client.uaclient is services
+
+    async def read(
+        self, nodes: Sequence[ua.NodeId], attribute: ua.AttributeIds = ua.AttributeIds.Value
+    ) -> list[ua.DataValue]:
+        """Each node's value and status, in as many requests as the server needs."""
         values: list[ua.DataValue] = []
         while chunk := list(nodes[len(values) : len(values) + self._most_nodes]):
             try:
-                answered = await self._client.uaclient.read_attributes(chunk, ua.AttributeIds.Value)
+                answered = await self.services.read_attributes(chunk, attribute)
             except ua.UaStatusCodeError as error:
                 if error.code not in _TOO_MUCH or len(chunk) == 1:
                     raise
@@ -92,40 +107,33 @@ class Session:
             client.set_user(device.username)
         if device.password:
             client.set_password(device.password.get_secret_value())
+        if self._credentials:
+            await secure(client, device, self._credentials)
         await client.connect()
         await self.refresh_namespaces()
         (limit,) = await self.read([_READ_LIMIT])
         stated = limit.Value.Value if limit.Value else None
         self._most_nodes = min(stated, _MOST_NODES) if isinstance(stated, int) and stated > 0 else _MOST_NODES
 
-    def _explained(self, error: Exception) -> ReadError:
-        """In our own words: those of a server or a library might repeat a secret."""
-        endpoint = self._device.endpoint
-        if isinstance(error, ReadError):
-            return error
-        if isinstance(error, ua.UaStatusCodeError):
-            name = ua.StatusCode(ua.UInt32(error.code)).name
-            if quality_of(error.code) is Quality.DENIED:
-                cure = "check username, password and security"
-                return ReadError(Quality.DENIED, f"{endpoint} refused the session with {name}; {cure}")
-            return ReadError(Quality.DEVICE_ERROR, f"{endpoint} answered {name}")
-        if isinstance(error, TimeoutError) or isinstance(error.__cause__, TimeoutError):
-            return ReadError(Quality.TIMEOUT, f"{endpoint} did not answer in {self.timeout_s:g} s")
-        if isinstance(error, OSError) or isinstance(error.__cause__, OSError):
-            return ReadError(Quality.UNREACHABLE, f"cannot connect to {endpoint}; check the address and the link")
-        if "No matching endpoints" in str(error):
-            return ReadError(Quality.DENIED, f"{endpoint} offers no session with security: {self._device.security}")
-        return ReadError(Quality.BAD_REPLY, f"the exchange with {endpoint} failed with {type(error).__name__}")
-
 
 class Sessions:
     """One session for each server and login, with the longest timeout of its devices."""
 
-    def __init__(self) -> None:
+    def __init__(self, earlier: "Sessions | None" = None) -> None:
         self._sessions: dict[object, Session] = {}
+        self._earlier: dict[object, Session] = earlier._sessions if earlier else {}
 
     def to(self, device: Device) -> Session:
-        key = (device.opcua, device.security, device.username, device.password)
-        session = self._sessions.setdefault(key, Session(device))
+        credentials = Credentials.of(device)
+        key = (device.opcua, device.security, device.username, device.password, credentials)
+        if key not in self._sessions:
+            kept = self._earlier.get(key)
+            fits = kept is not None and kept._device.timeout_s == device.timeout_s
+            self._sessions[key] = kept if kept and fits else Session(device, credentials)
+        session = self._sessions[key]
         session.timeout_s = max(session.timeout_s, device.timeout_s)
         return session
+
+    async def close_unless_in(self, later: "Sessions") -> None:
+        unused = set(self._sessions.values()) - set(later._sessions.values())
+        await asyncio.gather(*(session.close() for session in unused))

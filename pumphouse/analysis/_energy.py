@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pumphouse._arrays import Floats, known_or
+from pumphouse.analysis._spread import Checks, Spread, no_checks, spread
 from pumphouse.analysis._state import PumpState, StationState
+from pumphouse.analysis._timeline import Timeline
 
 
 @dataclass(frozen=True)
@@ -19,37 +21,83 @@ class ModelCheck:
 @dataclass(frozen=True)
 class Actual:
     power_kw: Floats
-    metered_kw: Floats  # all that any meter saw, even where another meter was silent
-    modelled_kw: Floats  # the part of `power_kw` that comes from the model, for want of a power signal
+    peak_kw: Floats  # as measured where it is: a counter tells too little of single moments
+    metered_kw: Floats  # all that any meter saw, even where another was silent, and what counters showed across gaps
+    modelled_kw: Floats  # the part of `power_kw` that comes from the model, for want of a counter or a power signal
     pumps_kw: dict[str, Floats]
     check: ModelCheck
     pump_checks: dict[str, ModelCheck]
+    counter_checks: dict[str | None, Checks]  # by pump, and None for the station's own counter
 
 
 def actual_power(state: StationState) -> Actual:
-    """The pumps' own meters if all have one; else the station's; else the model stands in for those with none.
+    """Counters come before power signals, and the pumps' own before the station's if every pump has one.
 
-    A meter that is there but silent is unknown. The model never stands in for it.
+    The model stands in for a pump with neither. A meter that is there but silent is unknown: the model never stands
+    in for it.
     """
-    nothing = np.zeros(len(state.timeline)) if state.pumps else state.timeline.unknown()
-    measured = {name: pump.supply_kw for name, pump in state.pumps.items() if pump.supply_kw is not None}
+    timeline, size = state.timeline, len(state.timeline)
+    nothing = np.zeros(size) if state.pumps else timeline.unknown()
+    meters = {name: meter for name, pump in state.pumps.items() if (meter := _pump_meter(timeline, pump))}
+    measured = {name: meter.rate for name, meter in meters.items()}
     modelled = {name: _model_kw(pump, pump.flow_m3h) for name, pump in state.pumps.items() if name not in measured}
     blind = {name: _model_kw(pump, pump.power_blind_flow_m3h) for name, pump in state.pumps.items()}
     checks = {
-        name: _check(blind[name], measured.get(name, state.timeline.unknown()), state.steady & pump.runs.running)
+        name: _check(blind[name], measured.get(name, timeline.unknown()), state.steady & pump.runs.running)
         for name, pump in state.pumps.items()
     }
-    if state.supply_kw is not None and (modelled or not measured):
-        check = _check(sum(blind.values(), nothing), state.supply_kw, state.steady)
-        return Actual(state.supply_kw, state.supply_kw, np.zeros(len(nothing)), measured | modelled, check, checks)
+    counter_checks = dict.fromkeys((None, *state.pumps), no_checks(timeline, "energy"))
+    counter_checks.update((name, meter.checks) for name, meter in meters.items())
 
     modelled_kw = sum(modelled.values(), nothing)
-    check = ModelCheck(
-        _sum_known([check.model_kw for check in checks.values()], len(nothing)),
-        _sum_known([check.measured_kw for check in checks.values()], len(nothing)),
-    )
-    metered_kw = _sum_known(list(measured.values()), len(nothing))
-    return Actual(sum(measured.values(), modelled_kw), metered_kw, modelled_kw, measured | modelled, check, checks)
+    power_kw = sum(measured.values(), modelled_kw)
+    metered_kw = _sum_known([meter.seen for meter in meters.values()], size)
+    peak_kw = sum((_instant_kw(state.pumps[name], rate) for name, rate in measured.items()), modelled_kw)
+    if own := _station_meter(state, power_kw, all_metered=bool(measured) and not modelled):
+        power_kw, modelled_kw, counter_checks[None] = own.rate, np.zeros(size), own.checks
+        metered_kw = known_or(own.seen, metered_kw)
+        peak_kw = power_kw if state.supply_kw is None else known_or(state.supply_kw, power_kw)
+        check = _check(sum(blind.values(), nothing), power_kw, state.steady)
+    else:
+        check = ModelCheck(
+            _sum_known([check.model_kw for check in checks.values()], size),
+            _sum_known([check.measured_kw for check in checks.values()], size),
+        )
+    return Actual(power_kw, peak_kw, metered_kw, modelled_kw, measured | modelled, check, checks, counter_checks)
+
+
+def _pump_meter(timeline: Timeline, state: PumpState) -> Spread | None:
+    pump, stopped = state.pump, state.runs.stopped
+    if not timeline.has_counter(pump, "energy"):
+        return _power_alone(timeline, state.supply_kw)
+
+    def with_losses(power_kw: Floats) -> Floats:
+        measured_at = pump.signals["energy"].measured_at
+        return np.where(stopped, power_kw, pump.model.drive.supply_kw(power_kw, measured_at))
+
+    silent = state.supply_kw is None or np.isnan(state.supply_kw).any()
+    model_kw = _model_kw(state, state.flow_m3h) if silent else timeline.unknown()
+    return spread(timeline, pump, "energy", state.supply_kw, model_kw, stopped, with_losses)
+
+
+def _station_meter(state: StationState, pumps_kw: Floats, *, all_metered: bool) -> Spread | None:
+    """The station's own counter or power, unless the pumps' own are as good."""
+    timeline, station = state.timeline, state.station
+    all_counted = all_metered and all(timeline.has_counter(pump, "energy") for pump in station.pumps.values())
+    if all_counted or not timeline.has_counter(station, "energy"):
+        return None if all_metered else _power_alone(timeline, state.supply_kw)
+    measured_kw = state.supply_kw
+    if all_metered:
+        measured_kw = pumps_kw if measured_kw is None else known_or(measured_kw, pumps_kw)
+    return spread(timeline, station, "energy", measured_kw, pumps_kw, state.stopped)
+
+
+def _power_alone(timeline: Timeline, power_kw: Floats | None) -> Spread | None:
+    return None if power_kw is None else Spread(power_kw, power_kw, no_checks(timeline, "energy"))
+
+
+def _instant_kw(pump: PumpState, counted_kw: Floats) -> Floats:
+    return counted_kw if pump.supply_kw is None else known_or(pump.supply_kw, counted_kw)
 
 
 def _model_kw(pump: PumpState, flow_m3h: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """Readings laid on one time axis, cut wherever any of them changes and at every minute."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from pumphouse._arrays import Flags, Floats, Ints
 from pumphouse._readings import GAP_STEPS, MINUTE_NS, SECOND_NS, Readings, Series
+from pumphouse.analysis._counter_window import CounterWindow
+from pumphouse.analysis._counters import Counted, counters_of
 from pumphouse.plant._stations import Measured, Station
 
 
@@ -19,8 +22,42 @@ def reach_ns(station: Station, step_s: float) -> int:
     """How far, either way, a reading with this usual step can change results.
 
     So it is both how far around a period readings must be fetched, and how far around a new reading results are stale.
+    A counter adds its own spans to that: see `CounterWindow`.
     """
     return margin_ns(station, step_s) + int(GAP_STEPS * step_s * SECOND_NS)
+
+
+def with_spans(counted: Iterable[Counted], start_ns: int, end_ns: int) -> tuple[int, int]:
+    """A period, with the whole of each counter's spans in it: to share one out takes all its power or flow."""
+    for sound, *_ in counted:
+        start_ns, end_ns = min([start_ns, *sound.start_ns[:1].tolist()]), max([end_ns, *sound.end_ns[-1:].tolist()])
+    return start_ns, end_ns
+
+
+def bridged(station: Station, readings: Readings, time_ns: int) -> bool:
+    """Whether a time with no reading still has results, as a kWh counter counted across it."""
+    counted = _counted(station, readings, time_ns, time_ns + 1)
+    return bool(_in_energy_gaps(counted, np.array([time_ns]))[0])
+
+
+def _counted(station: Station, readings: Readings, start_ns: int, end_ns: int) -> dict[str, Counted]:
+    return {
+        signal: CounterWindow.over(counter, readings[signal], start_ns).counted(start_ns, end_ns)
+        for signal, counter in counters_of(station).items()
+        if signal in readings
+    }
+
+
+def _in_energy_gaps(counted: dict[str, Counted], time_ns: Ints) -> Flags:
+    unread = [spans for signal, (_, *others) in counted.items() if signal.endswith("/energy") for spans in others]
+    return np.logical_or.reduce([np.zeros(len(time_ns), bool), *(spans.index_at(time_ns) >= 0 for spans in unread)])
+
+
+def _margin_for(station: Station, signals: Iterable[Series], start_ns: int, end_ns: int) -> int:
+    """By the longest step that can reach the period: fine readings next to it may hide a coarse one's ramp."""
+    hidden_ns = margin_ns(station, max((pump.ramp_s for pump in station.pumps.values()), default=0.0))
+    near = (series.around(start_ns - hidden_ns, end_ns + hidden_ns) for series in signals)
+    return margin_ns(station, max((float(series.step_s.max()) for series in near if len(series)), default=0.0))
 
 
 @dataclass(frozen=True)
@@ -37,9 +74,10 @@ class Timeline:
 
     def __init__(self, station: Station, readings: Readings, start_ns: int, end_ns: int) -> None:
         present = {signal.id: readings[signal.id] for signal in station.all_signals() if signal.id in readings}
-        near = (series.around(start_ns, end_ns) for series in present.values())
-        margin = margin_ns(station, max((float(series.step_s.max()) for series in near if len(series)), default=0.0))
-        first, last = start_ns - margin, end_ns + margin
+        self.counted = _counted(station, present, start_ns, end_ns)  # by signal id
+        first, last = with_spans(self.counted.values(), start_ns, end_ns)
+        margin = _margin_for(station, present.values(), first, last)
+        first, last = first - margin, last + margin
         self._series = {signal: series.around(first, last) for signal, series in present.items()}
 
         # Signals of one device or file share their times, so each distinct clock is worked through once.
@@ -74,8 +112,13 @@ class Timeline:
 
     @cached_property
     def has_data(self) -> Flags:
-        """Where at least one reading holds, good or not."""
-        return np.logical_or.reduce([np.zeros(len(self), bool), *(held.holds for held in self._held.values())])
+        """Where at least one reading holds, good or not, or a counter tells what happened."""
+        sound = (counted.sound.index_at(self.starts_ns) >= 0 for counted in self.counted.values())
+        holds = (held.holds for held in self._held.values())
+        return np.logical_or.reduce([_in_energy_gaps(self.counted, self.starts_ns), *sound, *holds])
+
+    def has_counter(self, owner: Measured, name: str) -> bool:
+        return name in owner.signals and owner.signals[name].id in self.counted
 
     def unknown(self) -> Floats:
         return np.full(len(self), np.nan)

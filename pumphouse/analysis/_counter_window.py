@@ -51,9 +51,13 @@ class CounterWindow:
     def over(cls, counter: Counter, series: Series, near_ns: int) -> Self:
         return cls(counter, partial(_from_memory, counter, series), near_ns)
 
+    def is_near(self, time_ns: int) -> bool:
+        """Whether to grow this window to a time costs less than to open another there."""
+        return self._first_ns - LONGEST_SPAN_NS <= time_ns <= self._last_ns + LONGEST_SPAN_NS
+
     def counted(self, start_ns: int, end_ns: int) -> Counted:
         """The spans that overlap a period."""
-        if self._is_silent_from(start_ns):
+        if self._is_silent(start_ns, end_ns):
             return count(self.counter, Series.empty())
         self._settle(start_ns, end_ns)
         next_ns = self._change_after(_ceil_minute(end_ns))
@@ -64,7 +68,7 @@ class CounterWindow:
 
     def affected(self, start_ns: int, end_ns: int) -> tuple[int, int]:
         """A period in which any signal has new readings, widened to all that the counter may now count otherwise."""
-        if self._is_silent_from(start_ns):
+        if self._is_silent(start_ns, end_ns):
             return start_ns, end_ns
         self._settle(start_ns, end_ns)
         first_ns, last_ns, fell = self._doubted(start_ns, end_ns)
@@ -120,12 +124,12 @@ class CounterWindow:
                 return found_ns if found_ns - time_ns <= LONGEST_SPAN_NS else None
             self._grow(back=False)
 
-    def _is_silent_from(self, time_ns: int) -> bool:
-        """Whether no reading follows a time closely enough to say anything of it, as with a dead device."""
-        while self._first_ns > time_ns:
+    def _is_silent(self, start_ns: int, end_ns: int) -> bool:
+        """Whether no reading is in a period, nor near enough after it to say anything of it: a dead device."""
+        while self._first_ns > start_ns:
             self._grow(back=True)
-        while not (self.usable.time_ns[-1:] >= time_ns).any():
-            if self._last_ns >= time_ns + LONGEST_GAP_NS:
+        while not (self.usable.time_ns[-1:] >= start_ns).any():
+            if self._last_ns >= end_ns + LONGEST_GAP_NS:
                 return True
             self._grow(back=False)
         return False

@@ -70,11 +70,11 @@ def spread(
     is_read = ~np.isnan(timeline.get(owner, name))  # type: ignore[arg-type]
     in_gap = counted.gaps.rate_at(timeline.starts_ns)
     loose = counted.loose.rate_at(timeline.starts_ns)
-    standing = is_read & np.isnan(in_gap)
-    rate = known_or(known_or(by_counter, measured), np.where(standing & stopped, 0.0, np.nan))
+    at_rest = np.where(is_read & np.isnan(in_gap) & stopped, 0.0, np.nan)
+    rate = known_or(known_or(by_counter, measured), at_rest)
     # The last reading before a gap holds for a step, but the counter knows better what that step took.
     seen = np.where(is_read & ~np.isnan(in_gap), in_gap, known_or(by_counter, measured))
-    seen = known_or(known_or(seen, shown), known_or(known_or(in_gap, loose), np.where(standing, 0.0, np.nan)))
+    seen = known_or(known_or(seen, shown), known_or(known_or(in_gap, loose), at_rest))
     both = ~np.isnan(by_counter + measured)
     checks = (by_counter * hours * both, measured * hours * both, measured * hours * np.isnan(by_counter))
     return Spread(rate, seen, dict(zip(_CHECKS[name], checks, strict=True)))

@@ -7,10 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from pumphouse._arrays import Flags, Floats, Ints
-from pumphouse._readings import GAP_STEPS, MINUTE_NS, SECOND_NS, Readings, Series
+from pumphouse._readings import GAP_STEPS, HOUR_NS, MINUTE_NS, SECOND_NS, Readings, Series
 from pumphouse.analysis._counter_window import CounterWindow
 from pumphouse.analysis._counters import Counted, counters_of
 from pumphouse.plant._stations import Measured, Station
+
+_HIDDEN_NS = 2 * HOUR_NS  # the ramp of an hourly average
 
 
 def margin_ns(station: Station, step_s: float) -> int:
@@ -55,8 +57,7 @@ def _in_energy_gaps(counted: dict[str, Counted], time_ns: Ints) -> Flags:
 
 def _margin_for(station: Station, signals: Iterable[Series], start_ns: int, end_ns: int) -> int:
     """By the longest step that can reach the period: fine readings next to it may hide a coarse one's ramp."""
-    hidden_ns = margin_ns(station, max((pump.ramp_s for pump in station.pumps.values()), default=0.0))
-    near = (series.around(start_ns - hidden_ns, end_ns + hidden_ns) for series in signals)
+    near = (series.around(start_ns - _HIDDEN_NS, end_ns + _HIDDEN_NS) for series in signals)
     return margin_ns(station, max((float(series.step_s.max()) for series in near if len(series)), default=0.0))
 
 

@@ -1,13 +1,10 @@
 """One bounded step towards a station's results being current."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 from pumphouse._readings import DAY_NS, MINUTE_NS, SECOND_NS
 from pumphouse.analysis._evaluate import evaluate_period
-from pumphouse.analysis._ledger import Table
-from pumphouse.analysis._results import Minutes
-from pumphouse.analysis._timeline import margin_ns, reach_ns
+from pumphouse.analysis._timeline import reach_ns
 from pumphouse.plant._stations import Station
 from pumphouse_services.store._queue import Claim, Period
 
@@ -24,33 +21,9 @@ def step(claim: Claim, station: Station, model: str, *, fresh: bool) -> int:
     cut_ns = _cut_ns(claim, station, start_ns, end_ns)
     claim.defer([*older, (start_ns, cut_ns)] if start_ns < cut_ns else older)
     period = cut_ns, end_ns
-    minutes = _evaluated(claim, station, period)
+    minutes = evaluate_period(station, claim.counters.readings(*period), *period)
     claim.store(model, minutes, period)
     return len(minutes.time_ns)
-
-
-def _evaluated(claim: Claim, station: Station, period: Period) -> Minutes:
-    steps = claim.steps_near(period)
-    readings = claim.readings(period, steps)
-    if steps.shortest_s == steps.longest_s:
-        return evaluate_period(station, readings, *period)
-    # `evaluate_period` sizes its margin by the readings next to the period. Fine ones there would hide the longer
-    # ramp of a coarse one behind them.
-    margin = margin_ns(station, steps.longest_s)
-    minutes = evaluate_period(station, readings, *merged([(period[0] - margin, period[1] + margin)])[0])
-    rows = slice(*minutes.time_ns.searchsorted(period))
-
-    def cut(table: Table) -> Table:
-        return {name: values[rows] for name, values in table.items()}
-
-    return replace(
-        minutes,
-        time_ns=minutes.time_ns[rows],
-        station=cut(minutes.station),
-        pumps={name: cut(table) for name, table in minutes.pumps.items()},
-        points={name: cut(table) for name, table in minutes.points.items()},
-        tariff_zone=minutes.tariff_zone[rows],
-    )
 
 
 def merged(periods: Iterable[Period]) -> list[Period]:
@@ -68,9 +41,9 @@ def merged(periods: Iterable[Period]) -> list[Period]:
 def _widened(claim: Claim, station: Station, changed: list[Period]) -> list[Period]:
     """By the longest step nearby, not only the new samples' own: they also end the hold of coarser ones."""
     periods = []
-    for first_ns, last_ns in changed:
+    for first_ns, last_ns in sorted(changed):
         reach = reach_ns(station, claim.steps_near((first_ns, last_ns + 1)).longest_s)
-        periods.append((first_ns - reach, last_ns + reach))
+        periods.append(claim.counters.affected(first_ns - reach, last_ns + reach))
     return periods
 
 

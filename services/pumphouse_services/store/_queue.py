@@ -11,14 +11,15 @@ import psycopg
 from psycopg.types.json import Jsonb
 
 from pumphouse._clock import to_datetime, to_ns
-from pumphouse._readings import HOUR_NS, Series
+from pumphouse._readings import HOUR_NS
 from pumphouse.analysis._results import Minutes
 from pumphouse.analysis._version import model_description
 from pumphouse.plant._stations import Station
+from pumphouse_services.store._counters import StoredCounters
 from pumphouse_services.store._database import Database
 from pumphouse_services.store._locks import Lock, take
 from pumphouse_services.store._results import replace_minutes
-from pumphouse_services.store._samples import Steps, fetch_readings, steps_near
+from pumphouse_services.store._samples import Steps, steps_near
 from pumphouse_services.store._signals import NEVER, Sensors, StoredSignals
 
 Period = tuple[int, int]
@@ -52,6 +53,7 @@ class Claim:
     """What the holder of a station's lock may do. It begins by taking work."""
 
     signals: StoredSignals  # read after the work is taken, so that it covers the samples behind that work
+    counters: StoredCounters
 
     def __init__(self, connection: psycopg.Connection, station: Station, *, partitioned: bool) -> None:
         self._connection, self._station, self._partitioned = connection, station, partitioned
@@ -69,6 +71,7 @@ class Claim:
     def _take(self, query: str) -> list[Period]:
         periods = [(to_ns(start), to_ns(end)) for start, end in self._connection.execute(query, [self._station.id])]
         self.signals = StoredSignals.read(self._connection, self._station)
+        self.counters = StoredCounters(self._connection, self._station, self.signals)
         return periods
 
     def defer(self, periods: list[Period]) -> None:
@@ -109,9 +112,6 @@ class Claim:
 
     def steps_near(self, period: Period) -> Steps:
         return steps_near(self._connection, self._station, self.signals, *period)
-
-    def readings(self, period: Period, steps: Steps) -> dict[str, Series]:
-        return fetch_readings(self._connection, self._station, self.signals, steps, *period)
 
     def store(self, model: str, minutes: Minutes, period: Period) -> None:
         replace_minutes(self._connection, self._station, model, minutes, period, partitioned=self._partitioned)

@@ -11,6 +11,7 @@ from pumphouse._arrays import Flags, Floats, Ints
 from pumphouse._clock import to_datetime, to_ns
 from pumphouse._errors import InputError
 from pumphouse._readings import DAY_NS, HOUR_NS, Quality, Readings, Sample, Samples, Series
+from pumphouse.analysis._counters import select
 from pumphouse.analysis._timeline import reach_ns
 from pumphouse.plant._stations import Station
 from pumphouse_services.store._binary import array_of, times_of
@@ -70,12 +71,8 @@ def _parts(readings: Readings) -> Iterator[dict[str, Series]]:
         end_ns = min(int(series.time_ns[0]) + _TRANSACTION_NS for series in left.values())
         end_ns = min([end_ns, *(int(series.time_ns[share - 1]) for series in left.values() if len(series) > share)])
         cuts = {name: int(np.searchsorted(series.time_ns, end_ns, side="right")) for name, series in left.items()}
-        yield {name: _select(left[name], slice(cut)) for name, cut in cuts.items()}
-        readings = {name: _select(left[name], slice(cut, None)) for name, cut in cuts.items()}
-
-
-def _select(series: Series, rows: slice | Ints) -> Series:
-    return Series(series.time_ns[rows], series.value[rows], series.step_s[rows], series.averaged[rows])
+        yield {name: select(left[name], slice(cut)) for name, cut in cuts.items()}
+        readings = {name: select(left[name], slice(cut, None)) for name, cut in cuts.items()}
 
 
 def _write_part(database: Database, part: Readings) -> int:
@@ -130,7 +127,7 @@ def steps_near(
 
 
 def read_readings(database: Database, station: Station, start_ns: int, end_ns: int) -> dict[str, Series]:
-    """What `evaluate_period` needs for a period: the sensors that exist at its end, with the readings around it."""
+    """The sensors that exist at a period's end, with the readings around it. For counters see `StoredCounters`."""
     with database.connection() as connection:
         stored = StoredSignals.read(connection, station)
         steps = steps_near(connection, station, stored, start_ns, end_ns)
@@ -138,9 +135,15 @@ def read_readings(database: Database, station: Station, start_ns: int, end_ns: i
 
 
 def fetch_readings(
-    connection: psycopg.Connection, station: Station, stored: StoredSignals, steps: Steps, start_ns: int, end_ns: int
+    connection: psycopg.Connection,
+    station: Station,
+    stored: StoredSignals,
+    steps: Steps,
+    start_ns: int,
+    end_ns: int,
+    present_ns: int | None = None,
 ) -> dict[str, Series]:
-    readings = dict.fromkeys(sorted(stored.sensors.present(station, end_ns)), Series.empty())
+    readings = dict.fromkeys(sorted(stored.sensors.present(station, present_ns or end_ns)), Series.empty())
     names = {stored.numbers[name]: name for name in readings if name in stored.numbers}
     context_ns = reach_ns(station, steps.longest_s)
     rows = connection.execute(
@@ -153,10 +156,13 @@ def fetch_readings(
         binary=True,
         prepare=False,  # a plan for these very times opens only their partitions
     )
-    for number, times, values, usual, averaged in rows:
-        series = Series(times_of(times), array_of(values, "f8"), array_of(usual, "f8"), array_of(averaged, "?"))
-        readings[names[number]] = _select(series, np.argsort(series.time_ns, kind="stable"))
-    return readings
+    return readings | {names[number]: series_of(*columns) for number, *columns in rows}
+
+
+def series_of(times: bytes | None, values: bytes | None, usual: bytes | None, averaged: bytes | None) -> Series:
+    """From the server's arrays, in any order."""
+    series = Series(times_of(times), array_of(values, "f8"), array_of(usual, "f8"), array_of(averaged, "?"))
+    return select(series, np.argsort(series.time_ns, kind="stable"))
 
 
 def latest_samples(database: Database, signal_ids: Iterable[str] | None = None) -> dict[str, Sample]:

@@ -106,7 +106,9 @@ def steady_advice(
     overridden = tuple(locks[name] for name in pumps if name not in may_run)
     chosen = _with_margin(solver, chosen)
     unavailable = tuple(name for name in station.pumps if name not in usable)
-    return LiveAdvice(with_trips(solver, chosen, usable) if trips else chosen, None, tuple(holds), overridden, unavailable)
+    return LiveAdvice(
+        with_trips(solver, chosen, usable) if trips else chosen, None, tuple(holds), overridden, unavailable
+    )
 
 
 def _lock(station: Station, name: str, running: bool, record: RunRecord) -> Hold | None:

@@ -15,6 +15,7 @@ from pumphouse.plant._pump_types import PumpType
 from pumphouse.plant._signals import Signal
 from pumphouse.plant._site import Site
 from pumphouse.plant._stations import Station
+from pumphouse.plant._storage import Storage
 from pumphouse.plant._tariff import Tariff
 
 FORMAT = 1
@@ -31,6 +32,7 @@ class Plant(Section):
     pump_types: dict[str, PumpType] = {}
     devices: dict[str, Device] = {}
     stations: dict[Name, Station] = Field(min_length=1)
+    storage: Storage = Storage.model_construct()
     alarms: PlantAlarms = PlantAlarms.model_construct()
     notifications: dict[str, Route] = {}
     _path: Path = PrivateAttr()

@@ -57,7 +57,7 @@ def test_a_real_stations_file_loads():
         (", security: none", "", "security: none"),
         ("tcp://127.0.0.1:5021", "127.0.0.1:5021", "tcp://127.0.0.1:502"),
         ("register: 21, type: uint16, bit: 0", "register: 21, type: uint16, bit: 16", "no bit 16"),
-        ("register: 21, type: uint16", "node: x, type: uint16", "give this signal a register"),
+        ("register: 21, type: uint16", "node: i=5, type: uint16", "give this signal a register"),
         ("format: 1", "format: 2", "upgrade Pumphouse"),
         ("      hill-street:", "      hill/street:", "no '/'"),
         ("        max: 60 m", "        min: 60 m", "given twice"),

@@ -10,6 +10,7 @@ from pumphouse._clock import to_ns
 from pumphouse._errors import InputError, Notice
 from pumphouse._readings import SECOND_NS, Series, span
 from pumphouse.analysis._evaluate import evaluate_period, evaluate_windows
+from pumphouse.analysis._learning import learned
 from pumphouse.analysis._results import Minutes
 from pumphouse.analysis._summary import summarise
 from pumphouse.analysis._warnings import warnings
@@ -25,7 +26,7 @@ class Results:
 
     def summary(self) -> dict[str, Any]:
         """The totals, in the shape of one station in `pumphouse audit --json`."""
-        return summarise(self._minutes.totals(), self._period_s)
+        return summarise(self._minutes.totals(), self._period_s, self._station)
 
     def warnings(self) -> list[Notice]:
         """What to know before trusting the totals."""
@@ -56,6 +57,7 @@ def evaluate(
     begins. The period runs from `start` up to `end`, by default over all the readings.
     """
     series = _series(station, readings, averaged)
+    station = learned(station, series)
     first_ns, last_ns = span(series) or (0, 0)
     start_ns = first_ns if start is None else _in_ns(start, station.site.zone)
     end_ns = max(start_ns, last_ns if end is None else _in_ns(end, station.site.zone))

@@ -1,75 +1,114 @@
-"""What the same pumps would take at rated speed, with no converters, to deliver the same water."""
+"""What the station would take, with no converters, to deliver the same water."""
 
-from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import product
+from functools import cached_property, partial
 
 import numpy as np
 
 from pumphouse._arrays import Flags, Floats
+from pumphouse.analysis._doubts import CurveDoubts
+from pumphouse.analysis._regression import doubt_per_kwh, predicted_kw
+from pumphouse.analysis._staging import Control, Duty, Staging
 from pumphouse.analysis._state import StationState
-from pumphouse.hydraulics._pump import PumpModel
-from pumphouse.hydraulics._sets import FullSpeedSet, full_speed_set
+from pumphouse.hydraulics._sets import FullSpeedSet
+from pumphouse.plant._baseline import Kind
+from pumphouse.plant._stations import Station
 
-# The pumps that really ran did reach the head, so their curve may fall short of it by this much before it is doubted.
-# Without this, gauge noise at full speed would call up one more pump for the baseline, and invent a saving.
-_BENEFIT_OF_DOUBT = 0.1
-_FULL_SPEED = 1.01
+DESCRIPTIONS: dict[Kind, str] = {
+    "throttling": "The same pumps give the measured flow at rated speed, and one valve burns the excess head.",
+    "bypass": "The same pumps run at rated speed against the measured head, and the surplus flow is returned.",
+    "on_off": "The same pumps run at rated speed on the system curve, for the share of time that moves the same water.",
+    "measured": "The station follows a regression of energy on water, measured before the retrofit (IPMVP option B).",
+}
 
 
 @dataclass(frozen=True)
 class BaselinePower:
+    """Zero while the station is stopped; equal to the actual power wherever nothing can be claimed."""
+
     power_kw: Floats
     unreachable: Flags  # no set of pumps reaches the head at this flow, so nothing is claimed
+    unsettled: Flags  # an average covers a start or a stop, so nothing is claimed
+    curves_kw: Floats  # the part of `power_kw` that rests on the pumps' curves
+    doubts_kw: dict[str, Floats]  # how far each source of error can move the saving, with its sign
+
+
+def kinds_that_apply(station: Station) -> list[Kind]:
+    """The chosen one first. On/off needs storage, of which a level signal or a system curve is the sign."""
+    baseline = station.baseline
+    applies: dict[Kind, bool] = {
+        "throttling": True,
+        "bypass": True,
+        "on_off": baseline.has_system_curve or "level" in station.signals,
+        "measured": baseline.reference is not None,
+    }
+    return [baseline.kind, *(kind for kind in applies if applies[kind] and kind != baseline.kind)]
 
 
 def baseline_power(state: StationState, actual_kw: Floats) -> BaselinePower:
-    """Zero while the station is stopped; equal to the actual power wherever nothing can be claimed."""
-    power_kw = np.where(state.stopped, 0.0, np.nan)
-    rows = np.flatnonzero(state.running_set_known & ~state.stopped & ~np.isnan(state.flow_m3h + state.head_m))
-    power_kw[rows] = _throttled_kw(state, rows)
-    unreachable = np.isinf(power_kw) & ~state.unsettled
-    return BaselinePower(np.where(unreachable | state.unsettled, actual_kw, power_kw), unreachable)
+    """The station's chosen baseline."""
+    return Baselines(state, actual_kw, np.zeros(len(actual_kw))).of(state.station.baseline.kind)
 
 
-def _throttled_kw(state: StationState, rows: np.ndarray) -> Floats:
-    """The measured flow on the full-speed curve, with one valve burning the excess head. Infinite if out of reach."""
-    flow_m3h, head_m = state.flow_m3h[rows], state.head_m[rows]
-    any_set, in_zone = np.full(len(rows), np.inf), np.full(len(rows), np.inf)
-    for pumps, ran in _observed_sets(state, rows):
-        any_set[ran], in_zone[ran] = _offer(pumps, flow_m3h[ran], head_m[ran] * (1 - _BENEFIT_OF_DOUBT))
-    if state.station.baseline.staging == "observed":
-        return any_set
-
-    # Where the curves deny what the pumps really did, they cannot be trusted with what others would have done.
-    overspeed = state.any([pump.runs.speed > _FULL_SPEED for pump in state.pumps.values()])[rows]
-    denied = np.isinf(any_set) & ~overspeed
-    for pumps in _all_sets([pump.pump.model for pump in state.pumps.values()]):
-        power_kw, zoned_kw = _offer(pumps, flow_m3h, head_m)
-        any_set, in_zone = np.minimum(any_set, power_kw), np.minimum(in_zone, zoned_kw)
-    return np.where(denied, np.inf, np.where(np.isinf(in_zone), any_set, in_zone))
+def all_baselines(state: StationState, actual_kw: Floats, modelled_kw: Floats) -> dict[Kind, BaselinePower]:
+    baselines = Baselines(state, actual_kw, modelled_kw)
+    return {kind: baselines.of(kind) for kind in kinds_that_apply(state.station)}
 
 
-def _offer(pumps: FullSpeedSet, flow_m3h: Floats, head_m: Floats) -> tuple[Floats, Floats]:
-    """A set's power where it reaches the head, and where it also keeps left of its right edge; else infinity."""
-    reaches = (flow_m3h <= pumps.flow_m3h(head_m)) & (head_m <= pumps.heads_m[0])
-    power_kw = np.where(reaches, pumps.supply_kw(flow_m3h), np.inf)
-    return power_kw, np.where(flow_m3h <= pumps.right_edge_m3h, power_kw, np.inf)
+class Baselines:
+    def __init__(self, state: StationState, actual_kw: Floats, modelled_kw: Floats) -> None:
+        self._state, self._actual_kw = state, actual_kw
+        known = state.running_set_known & ~np.isnan(state.flow_m3h + state.head_m)
+        self._rows = np.flatnonzero(known & ~state.stopped & ~state.unsettled)
+        self._duty = Duty(state.flow_m3h[self._rows], state.head_m[self._rows])
+        self._doubts = CurveDoubts(state, self._rows, actual_kw, modelled_kw)
+
+    def of(self, kind: Kind) -> BaselinePower:
+        if kind == "measured":
+            return self._measured()
+        if kind == "on_off":
+            return self._from_curves(Control(partial(_on_system_curve, self._state.station), cycles=True))
+        return self._from_curves(Control(_throttled if kind == "throttling" else _bypassed))
+
+    @cached_property
+    def _staging(self) -> Staging:
+        return Staging(self._state, self._rows, self._duty)
+
+    def _from_curves(self, control: Control) -> BaselinePower:
+        state = self._state
+        choice = self._staging.choose(control)
+        power_kw = np.where(state.stopped, 0.0, np.nan)
+        power_kw[self._rows] = choice.power_kw
+        unreachable = np.isinf(power_kw)
+        claimed = ~(unreachable | state.unsettled)
+        power_kw = np.where(claimed, power_kw, self._actual_kw)
+        doubts_kw = self._doubts.of(self._staging, control, self._duty, choice)
+        doubts_kw["power"] = self._doubts.power_meters * (power_kw - self._actual_kw)
+        return BaselinePower(power_kw, unreachable, state.unsettled, power_kw * claimed, doubts_kw)
+
+    def _measured(self) -> BaselinePower:
+        """The same meters serve before and after, so their bias scales the saving and no more."""
+        power_kw, never = predicted_kw(self._state), np.zeros(len(self._actual_kw), bool)
+        doubts_kw = {
+            "regression": power_kw * doubt_per_kwh(self._state.station),
+            "power": self._doubts.power_meters * (power_kw - self._actual_kw),
+        }
+        return BaselinePower(power_kw, never, never, np.zeros(len(never)), doubts_kw)
 
 
-def _observed_sets(state: StationState, rows: np.ndarray) -> Iterator[tuple[FullSpeedSet, Flags]]:
-    """Each set of pumps that really ran, and the rows in which it did."""
-    pumps = list(state.pumps.values())
-    codes = sum((pump.runs.running[rows] * (1 << bit) for bit, pump in enumerate(pumps)), np.zeros(len(rows), int))
-    for code in np.flatnonzero(np.bincount(codes)):
-        models = [pump.pump.model for bit, pump in enumerate(pumps) if code >> bit & 1]
-        yield full_speed_set(tuple(sorted(models, key=id))), codes == code
+def _throttled(_: FullSpeedSet, duty: Duty) -> Floats:
+    return duty.flow_m3h
 
 
-def _all_sets(models: list[PumpModel]) -> Iterator[FullSpeedSet]:
-    """Every set that differs in how many of each kind of pump it holds."""
-    kinds = Counter(sorted(models, key=id))
-    for counts in product(*(range(count + 1) for count in kinds.values())):
-        if any(counts):
-            yield full_speed_set(tuple(Counter(dict(zip(kinds, counts, strict=True))).elements()))
+def _bypassed(pumps: FullSpeedSet, duty: Duty) -> Floats:
+    return pumps.flow_m3h(duty.head_m)
+
+
+def _on_system_curve(station: Station, pumps: FullSpeedSet, duty: Duty) -> Floats:
+    """The system curve passes through the measured duty. With nothing known of it, all head is static: cautious."""
+    baseline = station.baseline
+    if baseline.static_head_m is not None:
+        friction_m = np.maximum(duty.head_m - baseline.static_head_m, 1e-9)
+        return pumps.flow_on_parabola_m3h(baseline.static_head_m, duty.flow_m3h / np.sqrt(friction_m))
+    resistance = baseline.friction.resistance if baseline.friction else baseline.learned.resistance or 0.0
+    return pumps.flow_against_m3h(duty.head_m - resistance * duty.flow_m3h**2, resistance)

@@ -4,7 +4,39 @@ Each is a sum over time, so that minutes add up to hours and to any period, exce
 A name ends in its unit; `_ms` is metre-seconds and `_s` seconds. A mean is a sum over its time.
 """
 
+from typing import get_args
+
 from pumphouse.hydraulics._pump import Zone
+from pumphouse.plant._baseline import Kind
+
+DOUBTS = {
+    "curve": "the level of the pumps' power curves",
+    "shape": "the slope of the power curves, between the actual duty and the baseline's",
+    "speed": "the efficiency that a pump loses at lower speed",
+    "losses": "the losses of converters and motors",
+    "flow": "the flow meters, or the estimate of flow",
+    "head": "the gauges and the pumps' head curves",
+    "power": "the power meters",
+    "regression": "the scatter of the reference period (ASHRAE Guideline 14)",
+}
+
+# A regression's doubt is that of single hours: divide its sum by the root of the hours summed.
+_BY_BASELINE = {
+    "s": "time in which both actual power and the {} baseline are known",
+    "kwh": "the {} baseline's energy in that time",
+    "saved_kwh": "energy saved against the {} baseline",
+    "saved_money": "money saved against the {} baseline",
+    "doubt_kwh": "the doubts of the {} baseline, joined",
+}
+
+_COUNTERS = {
+    "counter_kwh": "energy by its kWh counter while power is measured too",
+    "counter_power_kwh": "energy by that power in the same time",
+    "uncounted_kwh": "energy taken from power because its counter was silent, stuck or false",
+    "counter_m3": "water by its volume counter while flow is measured too",
+    "counter_flow_m3": "water by that flow in the same time",
+    "uncounted_m3": "water taken from flow because its counter was silent, stuck or false",
+}
 
 STATION = {
     "compared_s": "time in which both actual and baseline power are known",
@@ -34,6 +66,15 @@ STATION = {
     "unreachable_s": "compared time that claims nothing, as no set of pumps reaches the head",
     "extrapolated_s": "time with a pump outside its catalogue's flows",
     "estimated_flow_s": "compared time in which the flow comes from the curves",
+    "calibrated_s": "compared time under a calibration",
+    "curves_kwh": "the part of baseline_kwh that rests on the pumps' curves",
+    **{f"doubt_{name}_kwh": f"how far the saving may be moved by {what}" for name, what in DOUBTS.items()},
+    **{f"{kind}_{name}": text.format(kind) for kind in get_args(Kind) for name, text in _BY_BASELINE.items()},
+    "measured_meter_kwh": "how far the power meters may move the saving against the measured baseline",
+    "outside_s": "time with a flow that the measured baseline's reference period never saw",
+    "co2_s": "compared time that has a CO₂ factor",
+    "saved_co2_kg": "CO₂ saved in that time",
+    **_COUNTERS,
 }
 
 PUMP = {
@@ -52,6 +93,7 @@ PUMP = {
     "duty_kwh": "energy taken in that time",
     "model_kwh": "modelled energy in steady running with a power meter",
     "model_measured_kwh": "measured energy in that time",
+    **_COUNTERS,
 }
 
 POINT = {
@@ -64,6 +106,11 @@ POINT = {
     "highest_m": "the highest pressure",
 }
 
-BY_TARIFF_ZONE = ("compared_s", "actual_kwh", "baseline_kwh", "priced_s", "actual_money", "baseline_money")
+# All that a saving and its uncertainty need.
+BY_TARIFF_ZONE = (
+    *("compared_s", "actual_kwh", "baseline_kwh", "priced_s", "actual_money", "baseline_money"),
+    *("modelled_kwh", "model_kwh", "model_measured_kwh", "calibrated_s", "curves_kwh"),
+    *(f"doubt_{name}_kwh" for name in DOUBTS),
+)
 
 EXTREMES = {"peak_kw": "max", "lowest_m": "min", "highest_m": "max"}  # NaN where nothing is known

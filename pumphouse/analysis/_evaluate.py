@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from pumphouse._readings import DAY_NS, HOUR_NS, Readings
-from pumphouse.analysis._baselines import baseline_power
+from pumphouse.analysis._baselines import all_baselines
 from pumphouse.analysis._energy import actual_power
+from pumphouse.analysis._learning import learned
 from pumphouse.analysis._ledger import point_columns, pump_columns, station_columns
 from pumphouse.analysis._results import Minutes, Totals
 from pumphouse.analysis._state import observe
@@ -27,11 +28,11 @@ def evaluate_period(station: Station, readings: Readings, start_ns: int, end_ns:
     timeline = Timeline(station, readings, start_ns, end_ns)  # each reading holds until the next, or until a gap
     state = observe(station, timeline)  # which pumps ran, at what speed, head and flow, and in which zone
     actual = actual_power(state)  # what the station took from the supply
-    baseline = baseline_power(state, actual.power_kw)  # what it would have taken without converters
+    baselines = all_baselines(state, actual.power_kw, actual.modelled_kw)  # what it would take without converters
     tariff = prices(station, timeline.starts_ns)
     return Minutes.gather(
         timeline,
-        station_columns(state, actual, baseline, tariff.per_kwh),
+        station_columns(state, actual, baselines, tariff.per_kwh),
         {name: pump_columns(state, name, actual) for name in station.pumps},
         {name: point_columns(point, timeline) for name, point in station.dictating_points.items()},
         tariff,
@@ -65,6 +66,7 @@ def evaluate_windows(station: Station, readings: Readings, start_ns: int, end_ns
 
 def evaluate_totals(station: Station, readings: Readings, start_ns: int, end_ns: int) -> Totals:
     """The totals of a period of any length, in bounded memory."""
+    station = learned(station, readings)
     totals = Totals.empty(station)
     for minutes in evaluate_windows(station, readings, start_ns, end_ns):
         totals.add(minutes.totals())

@@ -3,18 +3,22 @@
 import numpy as np
 
 from pumphouse._arrays import Flags, Floats
+from pumphouse.analysis import _columns as columns
 from pumphouse.analysis._baselines import BaselinePower
 from pumphouse.analysis._energy import Actual
+from pumphouse.analysis._regression import outside_reference
 from pumphouse.analysis._state import StationState
 from pumphouse.analysis._timeline import Timeline
 from pumphouse.hydraulics._pump import Zone
 from pumphouse.hydraulics._water import water_power_kw
+from pumphouse.plant._baseline import Kind
 from pumphouse.plant._stations import DictatingPoint
 
 Table = dict[str, Floats]
 
 
-def station_columns(state: StationState, actual: Actual, baseline: BaselinePower, price: Floats) -> Table:
+def station_columns(state: StationState, actual: Actual, baselines: dict[Kind, BaselinePower], price: Floats) -> Table:
+    baseline = baselines[state.station.baseline.kind]
     seconds, hours = state.timeline.seconds, state.timeline.hours
     actual_kwh, volume_m3 = actual.power_kw * hours, state.flow_m3h * hours
     compared = _known(actual.power_kw, baseline.power_kw)
@@ -23,7 +27,9 @@ def station_columns(state: StationState, actual: Actual, baseline: BaselinePower
     water_kwh = water_power_kw(state.flow_m3h, head_m, state.station.site.density_kg_m3) * hours
     meter_m3h = state.timeline.unknown() if state.meter_m3h is None else state.meter_m3h
     checked = state.steady & _known(meter_m3h, state.curves_m3h)
+    calibrated = any(pump.model.calibration for pump in state.station.pumps.values())
     return {
+        **dict.fromkeys(columns.STATION, np.zeros(len(seconds))),  # what does not apply adds nothing
         "compared_s": seconds * compared,
         "actual_kwh": actual_kwh * compared,
         "baseline_kwh": baseline.power_kw * hours * compared,
@@ -47,11 +53,35 @@ def station_columns(state: StationState, actual: Actual, baseline: BaselinePower
         "meter_m3": meter_m3h * hours * checked,
         "curves_m3": state.curves_m3h * hours * checked,
         "stopped_s": seconds * (compared & state.stopped),
-        "unsettled_s": seconds * (compared & state.unsettled),
+        "unsettled_s": seconds * (compared & baseline.unsettled),
         "unreachable_s": seconds * (compared & baseline.unreachable),
         "extrapolated_s": seconds * state.any([pump.extrapolated for pump in state.pumps.values()]),
         "estimated_flow_s": seconds * (compared & ~state.stopped & state.flow_estimated),
+        "calibrated_s": seconds * (compared & calibrated),
+        "curves_kwh": baseline.curves_kw * hours * compared,
+        **{f"doubt_{name}_kwh": doubt_kw * hours * compared for name, doubt_kw in baseline.doubts_kw.items()},
+        **_baseline_columns(state, actual, baselines, price),
     }
+
+
+def _baseline_columns(
+    state: StationState, actual: Actual, baselines: dict[Kind, BaselinePower], price: Floats
+) -> Table:
+    table = {"outside_s": state.timeline.seconds * (outside_reference(state) & _known(actual.power_kw))}
+    for kind, baseline in baselines.items():
+        compared = _known(actual.power_kw, baseline.power_kw)
+        hours, doubts_kw = state.timeline.hours * compared, dict(baseline.doubts_kw)
+        if kind == "measured":
+            table["measured_meter_kwh"] = doubts_kw.pop("power") * hours
+        saved_kwh = (baseline.power_kw - actual.power_kw) * hours
+        table |= {
+            f"{kind}_s": state.timeline.seconds * compared,
+            f"{kind}_kwh": baseline.power_kw * hours,
+            f"{kind}_saved_kwh": saved_kwh,
+            f"{kind}_saved_money": saved_kwh * price,
+            f"{kind}_doubt_kwh": np.sqrt(sum(doubt_kw**2 for doubt_kw in doubts_kw.values())) * hours,
+        }
+    return table
 
 
 def pump_columns(state: StationState, name: str, actual: Actual) -> Table:
@@ -60,6 +90,7 @@ def pump_columns(state: StationState, name: str, actual: Actual) -> Table:
     running_s = seconds * pump.runs.running
     duty_s = seconds * (pump.runs.steady & _known(pump.runs.speed, pump.flow_m3h, pump.head_m, power_kw))
     return {
+        **dict.fromkeys(columns.PUMP, np.zeros(len(seconds))),
         "known_s": seconds * (pump.runs.running | pump.runs.stopped),
         "running_s": running_s,
         "starts": pump.runs.starts.astype(np.float64),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -28,14 +28,16 @@ class Totals:
     pumps: dict[str, Row]
     points: dict[str, Row]
     tariff_zones: dict[str, Row]
+    owner: Station | None = field(default=None, compare=False, repr=False)  # with what its baselines have learned
 
     @classmethod
     def empty(cls, station: Station) -> Self:
         pumps = {name: blank_row(columns.PUMP) for name in station.pumps}
         points = {name: blank_row(columns.POINT) for name in station.dictating_points}
-        return cls(blank_row(columns.STATION), pumps, points, {})
+        return cls(blank_row(columns.STATION), pumps, points, {}, station)
 
     def add(self, other: "Totals") -> None:
+        self.owner = self.owner or other.owner
         add_row(self.station, other.station)
         for mine, theirs in (
             (self.pumps, other.pumps),

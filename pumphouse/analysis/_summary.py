@@ -9,10 +9,12 @@ from pumphouse._clock import to_datetime
 from pumphouse._errors import Notice
 from pumphouse._readings import SECOND_NS
 from pumphouse.analysis._results import Row, Totals
-from pumphouse.analysis._uncertainty import model_error, saving_uncertainty_kwh
+from pumphouse.analysis._savings import NO_SAVING, saving, savings_by_baseline
+from pumphouse.analysis._uncertainty import model_error, uncertainty
 from pumphouse.analysis._warnings import warnings
 from pumphouse.hydraulics._pump import Zone
 from pumphouse.plant._plant import Plant
+from pumphouse.plant._stations import Station
 
 Summary = dict[str, Any]
 
@@ -22,39 +24,39 @@ def summarise_plant(
 ) -> Summary:
     """The whole answer for a period: each station in `totals`, and the warnings."""
     period_s = (end_ns - start_ns) / SECOND_NS
-    found = [notice for name in totals for notice in warnings(plant.stations[name], totals[name], period_s)]
+    stations = {name: totals[name].owner or plant.stations[name] for name in totals}
+    found = [notice for name in totals for notice in warnings(stations[name], totals[name], period_s)]
     return {
         "from": to_datetime(start_ns, plant.site.zone).isoformat(),
         "to": to_datetime(end_ns, plant.site.zone).isoformat(),
         "currency": plant.tariff.currency if plant.tariff else None,
-        "stations": {name: summarise(station_totals, period_s) for name, station_totals in totals.items()},
+        "stations": {name: summarise(totals[name], period_s, stations[name]) for name in totals},
         "warnings": [asdict(notice) for notice in (*notices, *found)],
     }
 
 
-def summarise(totals: Totals, period_s: float) -> Summary:
-    row = totals.station
+def summarise(totals: Totals, period_s: float, station: Station | None = None) -> Summary:
+    row, station = totals.station, totals.owner or station
+    baselines = savings_by_baseline(station, row, period_s) if station else {}
+    refused = any(baseline["chosen"] and baseline["refusal"] for baseline in baselines.values())
+    claim = (lambda _: dict(NO_SAVING)) if refused else saving
     return {
-        "coverage": _share(row["compared_s"], period_s) or 0.0,
+        "coverage": 0.0 if refused else _share(row["compared_s"], period_s) or 0.0,
         "volume_m3": _if(row["flow_s"], row["volume_m3"]),
-        **_saving(row),
-        "saved_uncertainty_kwh": _if(row["compared_s"], saving_uncertainty_kwh(row)),
+        **claim(row),
+        "uncertainty_components_kwh": {} if refused else uncertainty(row).components,
+        "saved_co2_kg": None if refused else _if(row["co2_s"], row["saved_co2_kg"]),
+        "priced_share": _share(row["priced_s"], row["compared_s"]),
+        "baseline": station.baseline.kind if station else None,
+        "baselines": baselines,
+        "calibrated": _share(row["calibrated_s"], row["compared_s"]),
         "metered_kwh": _if(row["metered_s"], row["metered_kwh"]),
         "model_error": model_error(row),
         "specific_energy_kwh_m3": _over(row["paired_kwh"], row["paired_m3"]),
         "flow_mismatch": _over(row["curves_m3"] - row["meter_m3"], row["meter_m3"]),
-        "tariff_zones": {name: _saving(zone) for name, zone in sorted(totals.tariff_zones.items())},
+        "tariff_zones": {name: claim(zone) for name, zone in sorted(totals.tariff_zones.items())},
         "pumps": {name: _pump(pump) for name, pump in totals.pumps.items()},
         "dictating_points": {name: _point(point, period_s) for name, point in totals.points.items()},
-    }
-
-
-def _saving(row: Row) -> Summary:
-    return {
-        "actual_kwh": _if(row["compared_s"], row["actual_kwh"]),
-        "baseline_kwh": _if(row["compared_s"], row["baseline_kwh"]),
-        "saved_kwh": _if(row["compared_s"], row["baseline_kwh"] - row["actual_kwh"]),
-        "saved_money": _if(row["priced_s"], row["baseline_money"] - row["actual_money"]),
     }
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from dataclasses import asdict
 from typing import Any
 
 from pumphouse.plant._signals import KNOWN_SIGNALS, Scope, Signal
@@ -23,12 +24,25 @@ def model_description(station: Station) -> dict[str, Any]:
         "site": station.site.model_dump(mode="json", exclude={"name"}),
         "tariff": station.tariff.model_dump(mode="json") if station.tariff else None,
         **_own(station, "station"),
+        **_fitted(station),
         "pumps": {
             name: {**_own(pump, "pump"), "type": pump.pump_type.model_dump(mode="json", exclude_none=True)}
             for name, pump in station.pumps.items()
         },
         "dictating_points": {name: _own(point, "point") for name, point in station.dictating_points.items()},
     }
+
+
+def _fitted(station: Station) -> dict[str, Any]:
+    """What came from measurements. A regression is rounded, so that the order of a sum cannot change the version."""
+    learned = station.baseline.learned
+    fitted = {
+        "calibration": {name: asdict(fit) for name, pump in station.pumps.items() if (fit := pump.model.calibration)},
+        "resistance": learned.resistance,
+        "regression": learned.regression and {k: float(f"{v:.6g}") for k, v in asdict(learned.regression).items()},
+        "refusal": learned.refusal and learned.refusal.code,
+    }
+    return {name: value for name, value in fitted.items() if value}
 
 
 def _own(owner: Measured, scope: Scope) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from pumphouse._errors import Notice
 from pumphouse.analysis._results import Totals
+from pumphouse.analysis._savings import measured_refusal
 from pumphouse.analysis._uncertainty import model_error
 from pumphouse.plant._stations import Station
 
@@ -21,18 +22,35 @@ def _findings(station: Station, totals: Totals, period_s: float) -> Iterator[tup
     row = totals.station
     if not station.pumps:
         return
-    if not row["compared_s"]:
+    if refusal := measured_refusal(station, row):
+        yield refusal.code, f"the measured baseline gives no saving: {refusal.message}"
+    if station.baseline.kind == "measured":
+        if not refusal and row["compared_s"] < _LEAST_COVERAGE * period_s:
+            text = (
+                f"the saving covers only {_percent(row['compared_s'] / period_s)} of the period. It leaves out time up to"
+                " the end of the reference period, with flows that it never saw, or with no flow or power reading."
+            )
+            yield "low_coverage", text
+    elif not row["compared_s"]:
         yield "no_data", f"no saving can be given for this period. {_missing(totals, period_s)}"
     elif row["compared_s"] < _LEAST_COVERAGE * period_s:
         covered = _percent(row["compared_s"] / period_s)
         yield "low_coverage", f"the saving covers only {covered} of the period. {_missing(totals, period_s)}"
     error = model_error(row)
     if error is not None and abs(error) > _MOST_MODEL_ERROR:
+        off = f"curves are about {abs(error) * 100:.0f} % {'low' if error < 0 else 'high'} against the measured energy."
+        if row["calibrated_s"]:
+            yield "calibration_drift", f"the calibrated {off} Check the pumps and the meters, and calibrate again."
+        else:
+            which = "A saving by the curves" if station.baseline.kind == "measured" else "The saving"
+            yield "uncalibrated", f"the pumps' {off} {which} cannot be trusted until they are calibrated."
+    baseline = station.baseline
+    if baseline.kind == "on_off" and not baseline.has_system_curve and baseline.learned.resistance is None:
         text = (
-            f"the pumps' curves are about {abs(error) * 100:.0f} % {'low' if error < 0 else 'high'} against the"
-            " measured energy. The saving cannot be trusted until they are calibrated."
+            "the on/off baseline takes all head to be static, which understates the saving."
+            " Give the baseline its static_head or friction, or calibrate."
         )
-        yield "uncalibrated", text
+        yield "no_system_curve", text
     if row["modelled_kwh"]:
         share = _percent(row["modelled_kwh"] / row["actual_kwh"])
         yield (

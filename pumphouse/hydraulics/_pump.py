@@ -1,12 +1,14 @@
 """One pump at any speed. Speeds are relative to rated speed; every method takes arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pumphouse._arrays import Floats, floats, ratio
+from pumphouse.hydraulics._calibration import Calibration
 from pumphouse.hydraulics._curve import Curve
 from pumphouse.hydraulics._drive import Drive
 
@@ -37,6 +39,21 @@ class PumpModel:
     drive: Drive
     zone_m3h: tuple[float, float]  # at rated speed
     efficiency_exponent: float = 0.1  # k in η = 1 − (1 − η₁)·s^−k (Sarbu and Borza, as in EPANET)
+    calibration: Calibration | None = None  # already applied to the curve and the drive
+    catalogue: "PumpModel | None" = None  # the same pump before its calibration
+
+    def with_calibration(self, calibration: Calibration) -> "PumpModel":
+        """The catalogue's pump as it was measured. Its working zone stays the maker's."""
+        base = self.catalogue or self
+        curve, drive = calibration.curve(base.curve), calibration.drive(base.drive)
+        most_m3h = 0.99 * float(curve.flows_m3h[-1])
+        zone_m3h = (min(base.zone_m3h[0], 0.9 * most_m3h), min(base.zone_m3h[1], most_m3h))
+        return replace(base, curve=curve, drive=drive, zone_m3h=zone_m3h, calibration=calibration, catalogue=base)
+
+    @property
+    def calibrated(self) -> bool:
+        """Whether its power was fitted to measurements of its own."""
+        return self.calibration is not None and "power" not in self.calibration.undetermined
 
     def head_m(self, flow_m3h: ArrayLike, speed: ArrayLike) -> Floats:
         """H = s²·H₁(Q/s)."""
@@ -79,6 +96,12 @@ class PumpModel:
     def on_line_kw(self, flow_m3h: ArrayLike) -> Floats:
         """What the pump would take from the supply at rated speed, with no converter."""
         return self.drive.motor.input_kw(self.curve.power_kw(flow_m3h))
+
+    @cached_property
+    def on_line_loss(self) -> float:
+        """The share of the supply that its motor loses on line, at best efficiency."""
+        best_m3h = self.curve.best_flow_m3h
+        return float(1 - self.curve.power_kw(best_m3h) / self.on_line_kw(best_m3h))
 
     def npsh_m(self, flow_m3h: ArrayLike, speed: ArrayLike) -> Floats:
         """The suction head that the pump needs."""

@@ -62,6 +62,7 @@ class FullSpeedSet:
     heads_m: Floats
     powers_kw: Floats  # from the supply
     right_edge_m3h: float  # past this total flow, one of the pumps is right of its zone
+    pumps: tuple[PumpModel, ...]
 
     def head_m(self, flow_m3h: ArrayLike) -> Floats:
         return floats(np.interp(floats(flow_m3h), self.flows_m3h, self.heads_m))
@@ -71,6 +72,20 @@ class FullSpeedSet:
 
     def flow_m3h(self, head_m: ArrayLike) -> Floats:
         return floats(np.interp(floats(head_m), self.heads_m[::-1], self.flows_m3h[::-1]))
+
+    def flow_against_m3h(self, static_m: ArrayLike, resistance: float) -> Floats:
+        """The flow on system curves that share one resistance."""
+        lifts_m = self.heads_m - resistance * self.flows_m3h**2
+        return floats(np.interp(floats(static_m), lifts_m[::-1], self.flows_m3h[::-1]))
+
+    def flow_on_parabola_m3h(self, static_m: float, conductance: ArrayLike) -> Floats:
+        """The flow on system curves Q = conductance·√(H − static) that share one static head."""
+        above = self.heads_m > static_m
+        flows_m3h = np.append(self.flows_m3h[above], self.flow_m3h(static_m))
+        lifts_m = np.append(self.heads_m[above] - static_m, 0.0)
+        # Angles stay finite where the conductance does not.
+        angles = np.arctan2(flows_m3h, np.sqrt(lifts_m) * self.right_edge_m3h)
+        return floats(np.interp(np.arctan2(floats(conductance), self.right_edge_m3h), angles, flows_m3h))
 
 
 @lru_cache(maxsize=8192)
@@ -83,4 +98,4 @@ def full_speed_set(pumps: tuple[PumpModel, ...]) -> FullSpeedSet:
     powers = sum(pump.on_line_kw(share) for pump, share in zip(pumps, shares, strict=True))
     edge_m = max(float(pump.curve.head_m(pump.zone_m3h[1])) for pump in pumps)
     right_edge_m3h = sum(float(pump.curve.flow_m3h(edge_m)) for pump in pumps)
-    return FullSpeedSet(floats(sum(shares)), heads, floats(powers), right_edge_m3h)
+    return FullSpeedSet(floats(sum(shares)), heads, floats(powers), right_edge_m3h, pumps)

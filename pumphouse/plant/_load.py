@@ -3,8 +3,11 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Literal
 
 from pumphouse.plant._addresses import Address
+from pumphouse.plant._alarm_faults import alarm_faults
+from pumphouse.plant._calibration import apply_calibration
 from pumphouse.plant._fields import FaultError, Place, suggest
 from pumphouse.plant._plant import Plant
 from pumphouse.plant._profiles import load_profile
@@ -14,18 +17,32 @@ from pumphouse.plant._stations import Measured, Pump
 from pumphouse.plant._yaml import read_document
 
 
-def load_plant(path: str | os.PathLike[str], *, need_secrets: bool = True) -> Plant:
+def load_plant(
+    path: str | os.PathLike[str],
+    *,
+    calibration: str | os.PathLike[str] | Literal[False] | None = None,
+    need_secrets: bool = True,
+) -> Plant:
     """Reads and checks a plant file, or raises `InputError` with the line and the cure of each fault.
 
-    With `need_secrets=False`, a password's environment variable may be unset.
+    `calibration` is a file from `pumphouse calibrate`, in place of the one that the plant file names; with False,
+    the pumps are the catalogue's. With `need_secrets=False`, a password's environment variable may be unset.
     """
     document = read_document(path, need_secrets=need_secrets)
     site = document.validate(Site, "site")
     plant = document.validate(Plant, context={"density_kg_m3": site.density_kg_m3})
     passwords = {device.password.get_secret_value() for device in plant.devices.values() if device.password}
+    passwords |= {url.get_secret_value() for route in plant.notifications.values() for url in route.urls}
     plant._path, plant._secrets = document.path, frozenset(document.secrets | passwords)
-    if faults := _Linker(plant).link():
+    if faults := _Linker(plant).link() or list(alarm_faults(plant)):
         raise document.refusal(faults)
+    if calibration is None and plant.calibration:
+        calibration = plant.path.parent / plant.calibration
+        if not os.path.isfile(calibration):
+            message = f"there is no file {calibration}; make it with `pumphouse calibrate`, or remove this line"
+            raise document.refusal([FaultError(message, "calibration")])
+    if calibration is not None and calibration is not False:
+        apply_calibration(plant, calibration)
     return plant
 
 
@@ -48,6 +65,9 @@ class _Linker:
             place: Place = ("stations", station_id)
             station._site, station._tariff = plant.site, plant.tariff
             self._link_signals(station, "station", station_id, place)
+            if station.baseline.reference:
+                with self._at(*place, "baseline", "reference"):
+                    station.baseline.reference.period_ns(plant.site.zone)
             for name, pump in station.pumps.items():
                 self._link_signals(pump, "pump", f"{station_id}/{name}", (*place, "pumps", name))
                 with self._at(*place, "pumps", name):

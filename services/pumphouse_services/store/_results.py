@@ -18,6 +18,7 @@ from pumphouse.plant._stations import Station
 from pumphouse_services.store._binary import Field, copy_in, nullable, texts, timestamps
 from pumphouse_services.store._database import Database
 from pumphouse_services.store._partitions import ensure_partitions
+from pumphouse_services.store._reference import learned_from_store
 
 LEVELS = {"minute": MINUTE_NS, "hour": HOUR_NS, "day": DAY_NS}
 
@@ -122,7 +123,7 @@ def _summing(finer: str, level: str) -> str:
 
 def read_totals(database: Database, stations: Iterable[Station], start_ns: int, end_ns: int) -> dict[str, Totals]:
     """Each station's totals over the minutes that begin in a period, for the pumps and points that it has now."""
-    totals = {station.id: Totals.empty(station) for station in stations}
+    totals = {station.id: Totals.empty(learned_from_store(database, station)) for station in stations}
     pieces = list(_pieces(_ceiling(start_ns, MINUTE_NS), _ceiling(end_ns, MINUTE_NS), list(LEVELS)))
     if not pieces or not totals:
         return totals

@@ -27,8 +27,8 @@ def _findings(station: Station, totals: Totals, period_s: float) -> Iterator[tup
     if station.baseline.kind == "measured":
         if not refusal and row["compared_s"] < _LEAST_COVERAGE * period_s:
             text = (
-                f"the saving covers only {_percent(row['compared_s'] / period_s)} of the period. It leaves out time up to"
-                " the end of the reference period, with flows that it never saw, or with no flow or power reading."
+                f"the saving covers only {_percent(row['compared_s'] / period_s)} of the period. It leaves out time"
+                " before the reference period ends, with flows that it never saw, or with no flow or power reading."
             )
             yield "low_coverage", text
     elif not row["compared_s"]:

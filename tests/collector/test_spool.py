@@ -1,4 +1,5 @@
 import os
+import random
 import sqlite3
 import subprocess
 import sys
@@ -12,7 +13,8 @@ from hypothesis import strategies as st
 from pumphouse._errors import InputError
 from pumphouse._readings import Quality
 from pumphouse_services.collector._batches import decode, encode
-from pumphouse_services.collector._spool import Spool
+from pumphouse_services.collector._overflow import MOST_HELD, Overflow
+from pumphouse_services.collector._spool import Reject, Spool
 
 SAMPLES = st.tuples(
     st.text(),
@@ -25,7 +27,7 @@ SAMPLES = st.tuples(
 HOLDER = """
 import sys, pathlib
 from pumphouse_services.collector._spool import Spool
-spool = Spool(pathlib.Path(sys.argv[1]))
+spool = Spool(pathlib.Path(sys.argv[1]), 10**9)
 spool.append([("s/x", 5, 1.5, 0, 1.0)])
 print("ready", flush=True)
 sys.stdin.read()
@@ -54,31 +56,31 @@ def test_a_kill_frees_the_lock_and_loses_nothing(tmp_path):
         try:
             assert holder.stdout.readline().strip() == b"ready"
             with pytest.raises(InputError, match="another collector is using this spool"):
-                Spool(path)
+                Spool(path, 10**9)
         finally:
             holder.kill()
-    with closing(Spool(path)) as spool:
+    with closing(Spool(path, 10**9)) as spool:
         assert spool.depth == (1, 5, 0)
         assert [decode(batch.data) for batch in spool.peek(10)] == [[sample(5)]]
 
 
-def test_a_backlog_does_not_hide_the_newest_batch(tmp_path):
-    with closing(Spool(tmp_path / "spool.db")) as spool:
+def test_a_backlog_does_not_hold_back_the_newest_batches(tmp_path):
+    with closing(Spool(tmp_path / "spool.db", 10**9)) as spool:
         for time_ns in range(10):
             spool.append([sample(time_ns)])
-        batches = spool.peek(3)
-        assert [batch.first_ns for batch in batches] == [0, 1, 2, 9]
+        batches = spool.peek(4)
+        assert [batch.first_ns for batch in batches] == [0, 1, 8, 9]
         spool.settle(batches)
-        assert spool.depth == (6, 3, 0)
+        assert spool.depth == (6, 2, 0)
 
 
 def test_a_newer_format_is_refused(tmp_path):
     path = tmp_path / "spool.db"
-    Spool(path).close()
+    Spool(path, 10**9).close()
     with closing(sqlite3.connect(path)) as db:
         db.execute("PRAGMA user_version = 2")
     with pytest.raises(InputError, match=r"format 2.*upgrade Pumphouse"):
-        Spool(path)
+        Spool(path, 10**9)
 
 
 def test_other_files_are_refused_and_left_alone(tmp_path):
@@ -89,7 +91,40 @@ def test_other_files_are_refused_and_left_alone(tmp_path):
     for path in (text, other):
         before = path.read_bytes()
         with pytest.raises(InputError, match="move it away"):
-            Spool(path)
+            Spool(path, 10**9)
         assert path.read_bytes() == before
     with pytest.raises(InputError, match="cannot open the spool"):
-        Spool(text / "spool.db")
+        Spool(text / "spool.db", 10**9)
+
+
+def test_at_its_bound_the_spool_drops_rejects_then_the_oldest_and_counts_them(tmp_path):
+    path, noise, shares = tmp_path / "spool.db", random.Random(1), []
+
+    def batch(time_ns):
+        return [("s/x", time_ns, noise.random(), Quality.GOOD, 1.0) for _ in range(2000)]
+
+    with closing(Spool(path, 300_000)) as spool:
+        spool.settle([], [Reject.of(batch(-1), "refused")])
+        spool.append(batch(0))
+        in_flight = spool.peek(1)
+        for time_ns in range(1, 40):
+            spool.append(batch(time_ns))
+            shares.append((spool.share, spool.dropped))
+        assert next(dropped for share, dropped in shares if share > 0.5) == 0  # the alarm comes first
+        kept = [batch.first_ns for batch in spool.peek(10**9)]
+        assert kept == list(range(40 - len(kept), 40))
+        assert (spool.depth, spool.dropped) == ((2000 * len(kept), kept[0], 0), 2000 * (41 - len(kept)))
+        spool.settle(in_flight)  # the database did take that one
+        assert (spool.depth.samples, spool.dropped) == (2000 * len(kept), 2000 * (40 - len(kept)))
+    assert 250_000 < path.stat().st_size <= 300_000
+
+
+def test_memory_holds_a_bounded_number_and_keeps_what_was_not_taken():
+    overflow, taken = Overflow(), []
+    for time_ns in range(3):
+        overflow.hold([sample(time_ns)] * (MOST_HELD // 2))
+    with pytest.raises(ZeroDivisionError):
+        overflow.hand_over(1, lambda _: 1 / 0)
+    assert (overflow.samples, overflow.dropped, overflow.oldest_ns) == (MOST_HELD, MOST_HELD // 2, 1)
+    assert overflow.hand_over(1, taken.extend)
+    assert (taken[0], overflow.samples) == (sample(2), MOST_HELD // 2)

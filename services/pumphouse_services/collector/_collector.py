@@ -6,38 +6,24 @@ import sqlite3
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 from pathlib import Path
 
 from pumphouse._readings import SECOND_NS, Sample, Samples
 from pumphouse.plant._plant import Plant
-from pumphouse_connectors._poller import DeviceHealth
-from pumphouse_connectors._pollers import close_pollers, make_pollers
+from pumphouse_connectors._outage_log import OutageLog
+from pumphouse_connectors._poller import Poller
+from pumphouse_connectors._pollers import Pollers, Wiring
 from pumphouse_services.collector._drain import Drain
+from pumphouse_services.collector._overflow import MOST_HELD, Overflow
+from pumphouse_services.collector._precision import exact_signals, rounded
 from pumphouse_services.collector._spool import Spool
-from pumphouse_services.store._health import DeviceStatus, Heartbeat, SpoolStatus
+from pumphouse_services.store._health import SPOOL_ALARM_SHARE, DeviceStatus, Heartbeat, SpoolStatus
 
 _log = logging.getLogger(__name__)
 
 _GATHER_S = 0.05  # scans that end this close together share a batch
 _LAST_DRAIN_S = 3.0
-_MOST_HELD = 500_000  # samples kept in memory while the spool cannot be written; beyond it the oldest are dropped
-
-
-@dataclass(frozen=True)
-class CollectorStatus:
-    """Counts are of samples, since the collector started."""
-
-    devices: dict[str, DeviceHealth]
-    spool_depth: int  # waiting for the database
-    spool_age_s: float  # of the oldest that waits; 0 if none does
-    committed_rows: int  # as `write` reported them
-    last_commit_ns: int | None
-    rejects: int  # set aside in the spool
-    last_reject: str | None
-    dropped: int  # lost because the spool could not be written for too long
-    store_problem: str | None
-    spool_problem: str | None
+_SAMPLES_A_BATCH = 10_000  # from memory back to the spool
 
 
 class Collector:
@@ -47,19 +33,16 @@ class Collector:
     """
 
     def __init__(self, plant: Plant, spool_path: Path, write: Callable[[Samples], int]) -> None:
-        self._pollers = make_pollers(plant)
-        self._stations_of = {
-            poller.name: sorted({signal.partition("/")[0] for signal in poller.reader.signal_ids})
-            for poller in self._pollers
-        }
-        self._spool = Spool(spool_path)
-        self._drain = Drain(self._spool, write, plant.secrets)
+        self._pollers = Pollers(plant, self._receive)
+        self._exact = exact_signals(plant)
+        self._spool = Spool(spool_path, plant.storage.spool_bytes)
+        self._overflow = Overflow()
+        self._drain = Drain(self._spool, self._overflow, write)
         self._disk = ThreadPoolExecutor(1, "spool")  # one thread keeps the batches in order
-        self._fresh: list[Sample] = []  # the event loop's
-        self._held: list[Sample] = []  # the disk thread's
+        self._fresh: list[Sample] = []
         self._arrived = asyncio.Event()
-        self._dropped = 0
         self._spool_problem: str | None = None
+        self._troubles = OutageLog()
 
     async def run(self) -> None:
         """Collects until cancelled; then spools what it holds and gives the database a moment to take it."""
@@ -67,50 +50,39 @@ class Collector:
         try:
             async with asyncio.TaskGroup() as tasks:
                 tasks.create_task(self._keep_spooling())
-                for poller in self._pollers:
-                    tasks.create_task(poller.run(self._receive), name=f"poll {poller.name}")
+                tasks.create_task(self._pollers.run())
         finally:
             # On the disk thread, so that a second cancellation cannot cut it short.
             finished = asyncio.wrap_future(self._disk.submit(self._finish, self._take_fresh()))
             self._disk.shutdown(wait=False)
-            await asyncio.gather(asyncio.shield(finished), close_pollers(self._pollers))
+            await asyncio.shield(finished)
 
-    def status(self) -> CollectorStatus:
+    def prepare(self, plant: Plant) -> Wiring:
+        """Raises `InputError` if it could not switch to this plant. It changes nothing."""
+        return Wiring(plant, self._pollers.wiring)
+
+    async def switch(self, plant: Plant, wiring: Wiring) -> None:
+        """While it runs."""
+        self._exact, self._spool.bound_bytes = exact_signals(plant), plant.storage.spool_bytes
+        await self._pollers.switch(wiring)
+
+    def status(self) -> Heartbeat:
         """Safe to call from any thread; it waits for nothing."""
-        depth, drain = self._spool.depth, self._drain
-        return CollectorStatus(
-            devices={poller.name: poller.health() for poller in self._pollers},
-            spool_depth=depth.samples,
-            spool_age_s=0.0 if depth.oldest_ns is None else max(time.time_ns() - depth.oldest_ns, 0) / SECOND_NS,
-            committed_rows=drain.committed,
-            last_commit_ns=drain.last_commit_ns,
+        depth, drain, overflow = self._spool.depth, self._drain, self._overflow
+        now_ns = time.time_ns()
+        oldest_ns = min(time_ns for time_ns in (depth.oldest_ns, overflow.oldest_ns, now_ns) if time_ns is not None)
+        spool = SpoolStatus(
+            spool_depth=depth.samples + overflow.samples,
+            spool_age_s=(now_ns - oldest_ns) / SECOND_NS,
+            spool_share=1.0 if self._spool_problem else self._spool.share,
+            committed=drain.committed,
             rejects=depth.rejects,
             last_reject=drain.last_reject,
-            dropped=self._dropped,
-            store_problem=drain.problem,
+            dropped=self._spool.dropped + overflow.dropped,
             spool_problem=self._spool_problem,
         )
-
-    def heartbeat(self) -> Heartbeat:
-        status = self.status()
-        devices = {
-            name: DeviceStatus(
-                **vars(health) | {"bad_signals": {key: why.label for key, why in health.bad_signals.items()}},
-                stations=self._stations_of[name],
-            )
-            for name, health in status.devices.items()
-        }
-        spool = SpoolStatus(
-            status.spool_depth,
-            status.spool_age_s,
-            0.0,
-            status.committed_rows,
-            status.rejects,
-            status.last_reject,
-            status.dropped,
-            status.spool_problem,
-        )
-        return Heartbeat("collector", problem=status.store_problem, spool=spool, devices=devices)
+        devices = {name: _device_status(poller) for name, poller in self._pollers.by_name.items()}
+        return Heartbeat("collector", problem=drain.problem, spool=spool, devices=devices)
 
     def close(self) -> None:
         """Gives back the spool of a collector that is not running."""
@@ -128,39 +100,57 @@ class Collector:
     async def _keep_spooling(self) -> None:
         while True:
             await self._arrived.wait()
-            await asyncio.sleep(_GATHER_S)
+            await asyncio.sleep(min(_GATHER_S, self._fresh[0][4] / 4))  # on disk well before its device's next scan
             await asyncio.shield(asyncio.wrap_future(self._disk.submit(self._append, self._take_fresh())))
 
     def _append(self, samples: Samples) -> None:
-        self._held += samples
-        if not self._held:
-            return
+        samples, dropped = rounded(samples, self._exact), self._spool.dropped + self._overflow.dropped
         try:
-            if self._spool_problem:  # try a little first: encoding all that is held, at every scan, takes too long
-                self._spool_held(1000)
-            self._spool_held(len(self._held))
+            if samples:
+                self._spool.append(samples)
+                samples = []
+            while self._overflow.hand_over(_SAMPLES_A_BATCH, self._spool.append):
+                pass
         except sqlite3.Error as error:
-            if self._spool_problem is None:
-                _log.error("Cannot write the spool %s (%s); check the disk's free space", self._spool.path, error)
             self._spool_problem = str(error)
-            excess = max(len(self._held) - _MOST_HELD, 0)
-            self._dropped += excess
-            del self._held[:excess]
+            if samples:
+                self._overflow.hold(samples)
         else:
-            if self._spool_problem is not None:
-                _log.info("The spool can be written again; %d readings have been dropped", self._dropped)
             self._spool_problem = None
+        self._log_troubles(dropping=self._spool.dropped + self._overflow.dropped > dropped)
 
-    def _spool_held(self, count: int) -> None:
-        if self._held:
-            self._spool.append(self._held[:count])
-            del self._held[:count]
+    def _log_troubles(self, *, dropping: bool) -> None:
+        troubles = {}
+        if self._spool_problem:
+            troubles["unwritable"] = (
+                f"cannot be written ({self._spool_problem}); free some disk space. "
+                f"Readings go straight to the database, and up to {MOST_HELD:,} wait in memory while it is away"
+            )
+        if self._spool.share >= SPOOL_ALARM_SHARE:
+            troubles["filling"] = (
+                "is half full; bring the database back, or raise storage.spool or free some disk space"
+            )
+        if dropping:
+            troubles["dropping"] = "is full, and the oldest readings are being dropped"
+        lost, back = self._troubles.news(troubles)
+        for name in lost:
+            _log.error("The spool %s %s", self._spool.path, troubles[name])
+        if back and not troubles:
+            dropped = self._spool.dropped + self._overflow.dropped
+            _log.info("The spool has room again; %d readings have been dropped since the start", dropped)
 
     def _finish(self, samples: Samples) -> None:
         try:
             self._append(samples)
-            if self._held:
-                _log.error("%d readings are lost, because the spool cannot be written", len(self._held))
             self._drain.finish(_LAST_DRAIN_S)
+            if self._overflow.samples:
+                _log.error("%d readings are lost, because the spool cannot be written", self._overflow.samples)
         finally:
             self.close()
+
+
+def _device_status(poller: Poller) -> DeviceStatus:
+    health = poller.health()
+    stations = sorted({signal.partition("/")[0] for signal in poller.reader.signal_ids})
+    labels = {signal: quality.label for signal, quality in health.bad_signals.items()}
+    return DeviceStatus(stations, **{**vars(health), "bad_signals": labels})

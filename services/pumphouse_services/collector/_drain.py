@@ -5,12 +5,13 @@ import sqlite3
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 
 from pumphouse._readings import Sample, Samples
 from pumphouse_connectors._backoff import backoff_s
 from pumphouse_services.collector._batches import decode
-from pumphouse_services.collector._spool import Reject, Spool
+from pumphouse_services.collector._overflow import Overflow
+from pumphouse_services.collector._spool import Batch, Reject, Spool
 from pumphouse_services.store._database import StoreUnavailableError
 
 _log = logging.getLogger(__name__)
@@ -23,13 +24,11 @@ _REJECTS_LOG_S = 3600.0
 class Drain:
     """Has a daemon thread of its own, so that a write that hangs stops neither the spooling nor the program's exit."""
 
-    def __init__(self, spool: Spool, write: Callable[[Samples], int], secrets: Iterable[str]) -> None:
+    def __init__(self, spool: Spool, overflow: Overflow, write: Callable[[Samples], int]) -> None:
         self.committed = 0
-        self.last_commit_ns: int | None = None
         self.problem: str | None = None
         self.last_reject: str | None = None
-        self._spool, self._write = spool, write
-        self._secrets = sorted(filter(None, secrets), key=len, reverse=True)
+        self._spool, self._overflow, self._write = spool, overflow, write
         self._finishing = threading.Event()
         self._abandoned = False
         self._log_rejects_at = 0.0
@@ -54,7 +53,7 @@ class Drain:
                 if last_chance or self._abandoned:
                     return
                 failures += 1
-                self._note_problem(self._told(error))
+                self._note_problem(_told(error))
                 self._finishing.wait(max(backoff_s(failures), _REST_S))
                 continue
             failures = 0
@@ -65,25 +64,29 @@ class Drain:
 
     def _step(self) -> bool:
         """Writes some batches, and says whether more may be waiting."""
-        batches = self._spool.peek(_SAMPLES_A_WRITE)
-        if not batches:
-            return False
-        samples: list[Sample] = []
-        rejects = []
-        for batch in batches:
-            try:
-                samples += decode(batch.data)
-            except ValueError as error:
-                rejects.append(Reject(batch.first_ns, batch.samples, str(error), batch.data))
+        overflowed = self._overflow.hand_over(_SAMPLES_A_WRITE, self._store)
+        if batches := self._spool.peek(_SAMPLES_A_WRITE):
+            samples: list[Sample] = []
+            damaged = []
+            for batch in batches:
+                try:
+                    samples += decode(batch.data)
+                except ValueError as error:
+                    damaged.append(Reject(batch.first_ns, batch.samples, str(error), batch.data))
+            self._store(samples, batches, damaged)
+        if batches or overflowed:
+            self._note_problem(None)
+        return self._overflow.samples + sum(batch.samples for batch in batches) >= _SAMPLES_A_WRITE
+
+    def _store(self, samples: Samples, batches: Sequence[Batch] = (), damaged: Sequence[Reject] = ()) -> None:
         refused: dict[str, list[Sample]] = defaultdict(list)
         if samples:
             self._write_or_halve(samples, refused)
-        rejects += [Reject.of(rows, reason) for reason, rows in refused.items()]
-        self._spool.settle(batches, rejects)
-        self._note_problem(None)
+        rejects = [*damaged, *(Reject.of(rows, reason) for reason, rows in refused.items())]
+        if batches or rejects:
+            self._spool.settle(batches, rejects)
         if rejects:
             self._note_rejects(rejects)
-        return sum(batch.samples for batch in batches) >= _SAMPLES_A_WRITE
 
     def _write_or_halve(self, samples: Samples, refused: dict[str, list[Sample]]) -> None:
         """Writes all that can be written, and collects the rest by reason."""
@@ -95,10 +98,9 @@ class Drain:
             raise
         except Exception as error:
             if len(samples) == 1:
-                refused[f"{samples[0][0]}: {self._told(error)}"].append(samples[0])
+                refused[f"{samples[0][0]}: {_told(error)}"].append(samples[0])
                 return
         else:
-            self.last_commit_ns = time.time_ns()
             return
         middle = len(samples) // 2
         self._write_or_halve(samples[:middle], refused)
@@ -118,8 +120,6 @@ class Drain:
             message = "Readings that cannot be stored are set aside in %s until the next start (%d so far): %s"
             _log.error(message, self._spool.path, self._spool.depth.rejects, self.last_reject)
 
-    def _told(self, error: Exception) -> str:
-        text = str(error).strip().partition("\n")[0] or type(error).__name__
-        for secret in self._secrets:
-            text = text.replace(secret, "***")
-        return text
+
+def _told(error: Exception) -> str:
+    return str(error).strip().partition("\n")[0] or type(error).__name__

@@ -1,9 +1,10 @@
 """The spool: readings on disk, from the moment they are read until the database has committed them."""
 
+import shutil
 import sqlite3
 import threading
-from collections.abc import Iterable, Sequence
-from contextlib import ExitStack, closing
+from collections.abc import Sequence
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -53,10 +54,12 @@ class Depth(NamedTuple):
 
 
 class Spool:
-    """Safe to use from several threads. `depth` can be read at any time without waiting for the disk."""
+    """Safe to use from several threads. Its attributes can be read at any time without waiting for the disk."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, bound_bytes: int) -> None:
+        self.path, self.bound_bytes = path, bound_bytes
+        self.share = 0.0  # of its bound, or of the room that the disk leaves it if that is less
+        self.dropped = 0  # samples, to stay within the bound
         self._lock = threading.Lock()
         with ExitStack() as opened:
             try:
@@ -71,31 +74,29 @@ class Spool:
             self._opened = opened.pop_all()
 
     def append(self, samples: Samples) -> None:
+        """At the bound, the rejects and then the oldest batches make room."""
         row = (samples[0][1], len(samples), encode(samples))
         with self._lock:
             with self._db:
                 self._db.execute("INSERT INTO batches (first_ns, samples, data) VALUES (?, ?, ?)", row)
-            self._count(len(samples), 0)
+                rejects, waiting = self._trim("rejects", spare=0), self._trim("batches", spare=1)
+            self.dropped += rejects + waiting
+            self._count(len(samples) - waiting, -rejects)
 
     def peek(self, about: int) -> list[Batch]:
-        """The oldest batches, to about this many samples, and the newest, so that a backlog hides no fresh reading."""
-        batches: list[Batch] = []
-        with self._lock, closing(self._db.execute("SELECT * FROM batches ORDER BY id")) as rows:
-            for row in rows:
-                batches.append(Batch(*row))
-                about -= batches[-1].samples
-                if about <= 0:
-                    newest = "SELECT * FROM batches WHERE id > ? ORDER BY id DESC LIMIT 1"
-                    return batches + [Batch(*row) for row in self._db.execute(newest, (batches[-1].id,)).fetchall()]
-        return batches
+        """About this many samples: half from the newest end, so that a backlog holds back no fresh reading."""
+        with self._lock:
+            batches = {batch.id: batch for order in ("DESC", "ASC") for batch in self._from_end(order, about / 2)}
+        return sorted(batches.values())
 
     def settle(self, batches: Sequence[Batch], rejects: Sequence[Reject] = ()) -> None:
         """Removes batches whose every sample is now either in the database or among `rejects`."""
         with self._lock:
             with self._db:
                 self._db.executemany("INSERT INTO rejects (first_ns, samples, reason, data) VALUES (?,?,?,?)", rejects)
-                self._db.executemany("DELETE FROM batches WHERE id = ?", [(batch.id,) for batch in batches])
-            self._count(-_samples_in(batches), _samples_in(rejects))
+                removed = sum(batch.samples for batch in batches if self._delete("batches", batch.id))
+            self.dropped -= sum(batch.samples for batch in batches) - removed  # trimmed while they were being written
+            self._count(-removed, sum(reject.samples for reject in rejects))
 
     def close(self) -> None:
         with self._lock:
@@ -112,21 +113,49 @@ class Spool:
             db.execute("PRAGMA auto_vacuum = FULL")  # gives the disk back after an outage
         db.execute("PRAGMA journal_mode = WAL")
         db.execute("PRAGMA synchronous = FULL")  # stations lose power
+        db.execute("PRAGMA journal_size_limit = 8000000")
         if new:
             db.executescript(_SCHEMA)
         with db:  # each start offers the rejects again, since their cause may have been mended
             db.execute("INSERT INTO batches (first_ns, samples, data) SELECT first_ns, samples, data FROM rejects")
             db.execute("DELETE FROM rejects")
+        self._page_bytes = db.execute("PRAGMA page_size").fetchone()[0]
         self.depth = Depth(0, None, 0)
         self._count(db.execute("SELECT coalesce(sum(samples), 0) FROM batches").fetchone()[0], 0)
 
     def _count(self, samples: int, rejects: int) -> None:
         oldest = self._db.execute("SELECT first_ns FROM batches ORDER BY id LIMIT 1").fetchall()
         self.depth = Depth(self.depth.samples + samples, oldest[0][0] if oldest else None, self.depth.rejects + rejects)
+        used = self._used_bytes()
+        with suppress(OSError):
+            room = min(self.bound_bytes, used + shutil.disk_usage(self.path.parent).free)
+            self.share = min(used / room, 1.0)
 
+    def _from_end(self, order: str, about: float) -> list[Batch]:
+        batches: list[Batch] = []
+        with closing(self._db.execute(f"SELECT * FROM batches ORDER BY id {order}")) as rows:
+            while about > 0 and (row := rows.fetchone()):
+                batches.append(Batch(*row))
+                about -= batches[-1].samples
+        return batches
 
-def _samples_in(rows: Iterable[Batch | Reject]) -> int:
-    return sum(row.samples for row in rows)
+    def _trim(self, table: str, *, spare: int) -> int:
+        """Sparing the newest batch keeps the ids rising, so that `settle` cannot take a new batch for an old one."""
+        dropped = 0
+        while self._used_bytes() > self.bound_bytes:
+            oldest = self._db.execute(f"SELECT id, samples FROM {table} ORDER BY id LIMIT 2").fetchall()
+            if len(oldest) <= spare:
+                break
+            self._delete(table, oldest[0][0])
+            dropped += oldest[0][1]
+        return dropped
+
+    def _delete(self, table: str, row_id: int) -> bool:
+        return self._db.execute(f"DELETE FROM {table} WHERE id = ?", (row_id,)).rowcount > 0
+
+    def _used_bytes(self) -> int:
+        pages, free = (self._db.execute(f"PRAGMA {name}").fetchone()[0] for name in ("page_count", "freelist_count"))
+        return int((pages - free) * self._page_bytes)
 
 
 def _claim(path: Path) -> sqlite3.Connection:

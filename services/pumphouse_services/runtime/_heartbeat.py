@@ -1,7 +1,9 @@
 """Telling the store, every few seconds, how this process's roles are doing."""
 
 import logging
+import math
 import threading
+import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -10,7 +12,7 @@ from pathlib import Path
 
 from pumphouse._errors import InputError
 from pumphouse_services.store._database import Database, StoreUnavailableError
-from pumphouse_services.store._health import BEAT_S, Heartbeat, write_heartbeat
+from pumphouse_services.store._health import BEAT_S, SILENT_AFTER_S, Heartbeat, write_heartbeat
 
 _log = logging.getLogger(__name__)
 _GOODBYE_S = 2.0
@@ -30,31 +32,45 @@ def instance_of(data: Path) -> str:
     return name
 
 
-@contextmanager
-def beating(database: Database, heartbeats: Callable[[], list[Heartbeat]]) -> Iterator[None]:
-    """From a daemon thread, so that a database that hangs holds up nothing. The last heartbeats say `stopped`."""
-    stopping = threading.Event()
+class Pulse:
+    def __init__(self, database: Database, heartbeats: Callable[[], list[Heartbeat]]) -> None:
+        self.heartbeats = heartbeats  # of this process's roles, as they are now
+        self._database = database
+        self._stored_at = -math.inf
+        self._stopping = threading.Event()
 
-    def beat(*, stopped: bool) -> None:
+    @property
+    def database_up(self) -> bool:
+        """Whether it took the last heartbeat, and not long ago."""
+        return time.monotonic() - self._stored_at < SILENT_AFTER_S
+
+    @contextmanager
+    def beating(self) -> Iterator[None]:
+        """From a daemon thread, so that a database that hangs holds up nothing. The last heartbeats say `stopped`."""
+        thread = threading.Thread(target=self._run, name="heartbeat", daemon=True)
+        thread.start()
         try:
-            for heartbeat in heartbeats():
-                write_heartbeat(database, replace(heartbeat, stopped=stopped))
-        except StoreUnavailableError:
-            pass  # the roles report an outage themselves
-        except Exception:
-            _log.exception("The heartbeat could not be stored")
+            yield
+        finally:
+            self._stopping.set()
+            thread.join(_GOODBYE_S)
 
-    def run() -> None:
+    def _run(self) -> None:
         pause_s = 0.5  # long enough for most first scans
-        while not stopping.wait(pause_s):
-            beat(stopped=False)
+        while not self._stopping.wait(pause_s):
+            self._beat(stopped=False)
             pause_s = BEAT_S
-        beat(stopped=True)
+        if self.database_up:
+            self._beat(stopped=True)
 
-    thread = threading.Thread(target=run, name="heartbeat", daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        stopping.set()
-        thread.join(_GOODBYE_S)
+    def _beat(self, *, stopped: bool) -> None:
+        try:
+            self._database.check()
+            for heartbeat in self.heartbeats():
+                write_heartbeat(self._database, replace(heartbeat, stopped=stopped))
+        except Exception as error:
+            if self.database_up and not isinstance(error, StoreUnavailableError):  # the roles report an outage
+                _log.exception("The heartbeat could not be stored")
+            self._stored_at = -math.inf
+        else:
+            self._stored_at = time.monotonic()

@@ -5,8 +5,12 @@ import contextlib
 import logging
 import signal
 import sys
+import threading
 from collections.abc import Callable, Coroutine
 from typing import Any
+
+from pumphouse._errors import InputError
+from pumphouse_services.runtime._secrets import RedactingFormatter, redacted
 
 # Pumphouse reports each failure of a link once, in its own words. These libraries would repeat it at every try.
 _QUIET = {"pymodbus": logging.CRITICAL, "asyncua": logging.CRITICAL, "psycopg": logging.ERROR}
@@ -14,12 +18,7 @@ _QUIET = {"pymodbus": logging.CRITICAL, "asyncua": logging.CRITICAL, "psycopg": 
 
 def run_until_stopped(service: Callable[[], Coroutine[Any, Any, None]]) -> None:
     """Runs the service until it fails or a signal cancels it. A second signal ends the process at once."""
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.WARNING)
-    for package in ("pumphouse_services", "pumphouse_connectors"):
-        logging.getLogger(package).setLevel(logging.INFO)
-    for library, level in _QUIET.items():
-        logging.getLogger(library).setLevel(level)
-
+    _start_logging()
     with asyncio.Runner(loop_factory=_new_loop) as runner:
         loop = runner.get_loop()
         task = loop.create_task(service())
@@ -30,9 +29,28 @@ def run_until_stopped(service: Callable[[], Coroutine[Any, Any, None]]) -> None:
 
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, stop)
-        with contextlib.suppress(asyncio.CancelledError):
-            loop.run_until_complete(task)
+        try:
+            with contextlib.suppress(asyncio.CancelledError):
+                loop.run_until_complete(task)
+        except InputError as error:
+            raise InputError(redacted(str(error))) from None
+        except Exception as error:
+            logging.getLogger(__name__).exception("The service has failed")
+            raise RuntimeError(redacted(str(error))) from None
     print("Stopped.", file=sys.stderr)
+
+
+def _start_logging() -> None:
+    """Whatever would be printed, a thread's last words included, goes through the one redacting handler."""
+    handler = logging.StreamHandler()
+    handler.setFormatter(RedactingFormatter("%(asctime)s %(levelname)s %(message)s"))
+    logging.basicConfig(handlers=[handler], level=logging.WARNING)
+    logging.captureWarnings(True)
+    threading.excepthook = lambda failed: logging.error("A thread has failed", exc_info=failed.exc_value)
+    for package in ("pumphouse_services", "pumphouse_connectors"):
+        logging.getLogger(package).setLevel(logging.INFO)
+    for library, level in _QUIET.items():
+        logging.getLogger(library).setLevel(level)
 
 
 def _new_loop() -> asyncio.AbstractEventLoop:

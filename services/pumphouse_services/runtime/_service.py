@@ -1,46 +1,133 @@
-"""The roles of the service, put together in one process."""
+"""The roles of the service, put together in one process, and carried from one plant file to the next."""
 
 import asyncio
 import socket
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING, Any
 
+from pumphouse._errors import InputError
+from pumphouse.plant._fields import suggest
 from pumphouse.plant._plant import Plant
 from pumphouse_services.collector._collector import Collector
-from pumphouse_services.runtime._heartbeat import beating, instance_of
+from pumphouse_services.runtime._heartbeat import Pulse, instance_of
+from pumphouse_services.runtime._plant_watch import PlantWatch
+from pumphouse_services.runtime._secrets import keep_secret, redacted
 from pumphouse_services.runtime._settings import Role, Settings
 from pumphouse_services.store._database import Database
 from pumphouse_services.store._health import Heartbeat
 from pumphouse_services.store._samples import write_samples
 
+if TYPE_CHECKING:
+    from fastapi import FastAPI
+
+    from pumphouse_services.scheduler._jobs import Scheduler
+
 
 async def serve(plant: Plant, database: Database, settings: Settings) -> None:
     """Runs until cancelled. A device or a database that is away delays nothing: each role keeps trying."""
-    with ExitStack() as running:
-        collector = scheduler = None
-        if Role.COLLECTOR in settings.roles:
-            collector = Collector(plant, settings.data / "spool.sqlite", partial(write_samples, database))
-        if Role.SCHEDULER in settings.roles:
+    await _Service(plant, database, settings).run()
+
+
+class _Service:
+    def __init__(self, plant: Plant, database: Database, settings: Settings) -> None:
+        self._database, self._settings = database, settings
+        self._plant = self._admitted(plant)
+        self._instance = instance_of(settings.data)
+        self._watch = PlantWatch(plant, settings.began_ns, self._take_up)
+        self._pulse = Pulse(database, self._heartbeats)
+        self._jobs = ExitStack()  # all that is stopped, and started again, for an edited plant
+        self._collector: Collector | None = None
+        self._scheduler: Scheduler | None = None
+        self._app: FastAPI | None = None
+
+    async def run(self) -> None:
+        with ExitStack() as running:
+            if Role.COLLECTOR in self._settings.roles:
+                write = partial(write_samples, self._database)
+                self._collector = Collector(self._plant, self._settings.data / "spool.sqlite", write)
+                running.callback(self._collector.close)
+            self._serve_http(running)
+            running.enter_context(self._pulse.beating())
+            running.callback(self._jobs.close)
+            self._start_jobs()
+            async with asyncio.TaskGroup() as tasks:
+                tasks.create_task(self._watch.run())
+                if self._collector:
+                    tasks.create_task(self._collector.run())
+
+    async def _take_up(self, plant: Plant) -> None:
+        """All that can refuse the plant comes first. The slow parts run on threads, so that no scan is missed."""
+        plant, collector = self._admitted(plant), self._collector
+        wiring = await asyncio.to_thread(collector.prepare, plant) if collector else None
+        if Role.CONSOLE in self._settings.roles:
+            self._app = await asyncio.to_thread(self._console, plant)
+        self._plant = plant
+        if collector and wiring:
+            await collector.switch(plant, wiring)
+        restarted = asyncio.ensure_future(asyncio.to_thread(self._start_jobs))
+        try:
+            await asyncio.shield(restarted)
+        finally:
+            await restarted  # even on the way out, or its jobs would outlive the service
+
+    def _admitted(self, plant: Plant) -> Plant:
+        """With only the stations that this process is to poll."""
+        keep_secret(plant.secrets)
+        wanted = self._settings.stations
+        for name in wanted - plant.stations.keys():
+            raise InputError(f"{plant.path} has no station '{name}' for --station; {suggest(name, plant.stations)}")
+        stations = {name: station for name, station in plant.stations.items() if name in wanted}
+        return plant.model_copy(update={"stations": stations}) if wanted else plant
+
+    def _start_jobs(self) -> None:
+        self._jobs.close()
+        if Role.SCHEDULER in self._settings.roles:
             from pumphouse_services.scheduler._jobs import Scheduler
 
-            scheduler = Scheduler(database, plant)
+            scheduler = Scheduler(self._database, self._plant)
             scheduler.start()
-            running.callback(scheduler.stop)
-        own = {"instance": instance_of(settings.data), "host": socket.gethostname(), "stations": list(plant.stations)}
+            self._jobs.callback(scheduler.stop)
+            self._scheduler = scheduler
 
-        def heartbeats() -> list[Heartbeat]:
-            beats = [collector.heartbeat()] if collector else []
-            beats += [Heartbeat("scheduler", problem=scheduler.status().error)] if scheduler else []
-            return [replace(beat, **own) for beat in beats]  # type: ignore[arg-type]
+    def _serve_http(self, running: ExitStack) -> None:
+        settings, console = self._settings, Role.CONSOLE in self._settings.roles
+        if settings.port is None:
+            return
+        from pumphouse_services.console._server import serving
+        from pumphouse_services.runtime._status_app import status_app
 
-        running.enter_context(beating(database, heartbeats))
-        if Role.CONSOLE in settings.roles:
-            from pumphouse_services.console._app import create_app
-            from pumphouse_services.console._server import serving
+        async def current_app(scope: Any, receive: Any, send: Any) -> None:
+            if scope["type"] != "lifespan" and self._app:
+                await self._app(scope, receive, send)
 
-            app = create_app(plant, database, demo=settings.demo)
-            address = running.enter_context(serving(app, settings.host, settings.port))
-            label = "Simulated utility" if settings.demo else plant.site.name
-            print(f"{label}: the console is at {address}  (Ctrl-C stops it)", flush=True)
-        await (collector.run() if collector else asyncio.Event().wait())
+        self._app = self._console(self._plant) if console else status_app(self._pulse)
+        address = running.enter_context(serving(current_app, settings.host, settings.port))  # type: ignore[arg-type]
+        label = "Simulated utility" if settings.demo else self._plant.site.name
+        what = "the console is" if console else "/health and /metrics are"
+        print(f"{label}: {what} at {address}  (Ctrl-C stops it)", flush=True)
+
+    def _console(self, plant: Plant) -> "FastAPI":
+        from pumphouse_services.console._app import create_app
+
+        return create_app(plant, self._database, demo=self._settings.demo)
+
+    def _heartbeats(self) -> list[Heartbeat]:
+        beats = [self._collector.status()] if self._collector else []
+        if self._scheduler:
+            status = self._scheduler.status()
+            failing = "; ".join(f"{name}: {reason}" for name, reason in status.failing_stations.items())
+            beats.append(Heartbeat("scheduler", problem=status.error or failing or None))
+        refused = self._watch.problem
+        return [
+            replace(
+                beat,
+                instance=self._instance,
+                host=socket.gethostname(),
+                stations=list(self._plant.stations),
+                problem=beat.problem and redacted(beat.problem),
+                plant_problem=refused and redacted(refused),
+            )
+            for beat in beats
+        ]

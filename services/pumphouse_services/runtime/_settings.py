@@ -1,6 +1,7 @@
 """How one process of the service is to run."""
 
-from dataclasses import dataclass
+import time
+from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
 
@@ -15,6 +16,8 @@ class Role(StrEnum):
 class Settings:
     data: Path
     host: str
-    port: int
+    port: int | None  # None opens none
     roles: frozenset[Role] = frozenset(Role)
     demo: bool = False  # the readings are simulated, and the console has no login
+    stations: frozenset[str] = frozenset()  # those that a lone collector polls, unless all
+    began_ns: int = field(default_factory=time.time_ns)  # a plant file changed since then is read again

@@ -14,6 +14,7 @@ from psycopg.conninfo import conninfo_to_dict
 from psycopg_pool import ConnectionPool, PoolClosed, PoolTimeout
 
 from pumphouse._errors import InputError
+from pumphouse._secrets import redact
 from pumphouse_services.store._embedded import embedded_server
 from pumphouse_services.store._errors import StoreUnavailableError
 from pumphouse_services.store._migrations import migrate
@@ -46,7 +47,7 @@ _OUTAGES = (psycopg.OperationalError, psycopg.errors.ReadOnlySqlTransaction, psy
 
 @contextmanager
 def open_database(
-    data_dir: Path, url: str | None = None, *, allow_root: bool = False, create: bool = True
+    data_dir: Path, url: str | None = None, *, allow_root: bool = False, create: bool = True, wait: bool = True
 ) -> Iterator["Database"]:
     """The database at `url`, or else the embedded one in `data_dir`."""
     if url is not None:
@@ -54,7 +55,7 @@ def open_database(
             yield database
         return
     with (
-        embedded_server(data_dir, allow_root=allow_root, create=create) as server,
+        embedded_server(data_dir, allow_root=allow_root, create=create, wait=wait) as server,
         closing(Database(server.url)) as database,
     ):
         yield database
@@ -148,9 +149,7 @@ class Database:
             pool.close(timeout=1)
 
     def _unavailable(self, error: psycopg.Error) -> StoreUnavailableError:
-        reason = str(error).strip().partition("\n")[0]
-        for password in self._passwords:
-            reason = reason.replace(password, "***")
+        reason = redact(str(error).strip().partition("\n")[0], self._passwords)
         return StoreUnavailableError(f"the database is unavailable: {reason}")
 
 

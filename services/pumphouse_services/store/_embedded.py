@@ -49,8 +49,13 @@ _servers: dict[Path, "Server"] = {}
 
 
 @contextmanager
-def embedded_server(data_dir: Path, *, allow_root: bool = False, create: bool = True) -> Iterator["Server"]:
-    """Starts or joins the folder's server, and stops it afterwards unless another user remains."""
+def embedded_server(
+    data_dir: Path, *, allow_root: bool = False, create: bool = True, wait: bool = True
+) -> Iterator["Server"]:
+    """Starts or joins the folder's server, and stops it afterwards unless another user remains.
+
+    Without `wait` it is started when it is first used, so that a long recovery or a failure holds up nothing else.
+    """
     folder = data_dir.expanduser().resolve()
     try:
         if not create and not (folder / "postgres" / "PG_VERSION").exists():
@@ -58,6 +63,7 @@ def embedded_server(data_dir: Path, *, allow_root: bool = False, create: bool = 
                 f"{data_dir} holds no Pumphouse store; give the folder that `pumphouse run` uses with --data, "
                 "or its database with --database"
             )
+        _check_version(folder / "postgres")
         with _turn:
             account = server_account(folder, programs(), allow_root=allow_root)
             server = _servers.setdefault(folder, Server(folder, account))
@@ -67,10 +73,19 @@ def embedded_server(data_dir: Path, *, allow_root: bool = False, create: bool = 
             f"cannot keep the store in {data_dir}: {error.strerror or error}; give --data a folder that you can write"
         ) from None
     try:
-        server.url()
+        if wait:
+            server.url()
         yield server
     finally:
         server.leave()
+
+
+def _check_version(cluster: Path) -> None:
+    if (marker := cluster / "PG_VERSION").exists() and (found := marker.read_text().strip()) != MAJOR:
+        raise InputError(
+            f"{cluster} was made by PostgreSQL {found}, and this Pumphouse embeds {MAJOR}; "
+            "use the release of Pumphouse that made it"
+        )
 
 
 def programs() -> Path:
@@ -111,19 +126,19 @@ class Server:
         with _turn, self._gate:
             if not self._users:
                 raise StoreUnavailableError("the embedded database is closed")
-            self._initialise()
-            port, sockets = self._ready()[3:5]
+            try:
+                self._initialise()
+                port, sockets = self._ready()[3:5]
+            except OSError as error:  # such as a full disk
+                raise StoreUnavailableError(
+                    f"the embedded database in {self._cluster} does not start: {error}"
+                ) from None
         if _WINDOWS:
             return f"postgresql://postgres:{(self._cluster / 'password').read_text()}@127.0.0.1:{port}/postgres"
         return f"postgresql://postgres@/postgres?host={quote(sockets, safe='')}&port={port}"
 
     def _initialise(self) -> None:
-        if (marker := self._cluster / "PG_VERSION").exists():
-            if (found := marker.read_text().strip()) != MAJOR:
-                raise InputError(
-                    f"{self._cluster} was made by PostgreSQL {found}, and this Pumphouse embeds {MAJOR}; "
-                    "use the release of Pumphouse that made it"
-                )
+        if (self._cluster / "PG_VERSION").exists():
             return
         # It is made aside and then renamed, so that a kill leaves no half-made store.
         for leftover in self._folder.glob("postgres.new-*"):

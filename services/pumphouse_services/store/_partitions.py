@@ -1,7 +1,7 @@
 """The only difference between the two stores: hypertables, or partitions that writers make as they need them."""
 
 from collections.abc import Iterable
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import numpy as np
 import psycopg
@@ -51,6 +51,25 @@ def ensure_partitions(connection: psycopg.Connection, tables: Iterable[str], tim
             table, bounds = wanted[name]
             connection.execute(f"CREATE TABLE {name} (LIKE {table} INCLUDING DEFAULTS)")
             connection.execute(f"ALTER TABLE {table} ATTACH PARTITION {name} FOR VALUES {bounds}")
+
+
+def sample_boundary(time_ns: int, *, hypertables: bool) -> int:
+    """The start of the chunk or partition of samples that holds a time."""
+    return time_ns - time_ns % ((_CHUNK_DAYS if hypertables else _PARTITION_DAYS)["sample"] * DAY_NS)
+
+
+def drop_samples_before(connection: psycopg.Connection, boundary: datetime, *, hypertables: bool) -> None:
+    """Whole chunks or partitions, which gives the disk back at once."""
+    if hypertables:
+        connection.execute("SELECT drop_chunks('sample', older_than => %s::timestamptz)", [boundary])
+        return
+    partitions = connection.execute(
+        "SELECT relname FROM pg_inherits JOIN pg_class ON oid = inhrelid"
+        " WHERE inhparent = 'sample'::regclass AND relname ~ '^sample_[0-9]{8}$' AND relname < %s",
+        [f"sample_{boundary:%Y%m%d}"],
+    )
+    for (name,) in partitions.fetchall():
+        connection.execute(f"DROP TABLE {name}")
 
 
 def _missing(connection: psycopg.Connection, names: list[str]) -> list[str]:

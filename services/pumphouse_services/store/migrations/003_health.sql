@@ -48,3 +48,12 @@ CREATE VIEW device_health AS
 SELECT device, host, instance, own.stations, time AS last_heard, online, own.problem, last_answer,
     scans, failed_scans, missed_scans, bad_signals
 FROM device_heartbeat AS own JOIN heartbeat USING (instance, role);
+
+-- Where a retention has deleted samples. The results there are final.
+CREATE TABLE expired (
+    station text NOT NULL,
+    start_time timestamptz NOT NULL,
+    end_time timestamptz NOT NULL,
+    longest_step_s float8 NOT NULL
+);
+CREATE INDEX ON expired (station, end_time);

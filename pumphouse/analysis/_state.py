@@ -24,6 +24,7 @@ class PumpState:
     power_blind_flow_m3h: Floats
     head_m: Floats  # across the pump itself, ahead of its valve
     supply_kw: Floats | None  # measured, with the losses upstream of the measurement; None with no power signal
+    evidence: Evidence
 
     @cached_property
     def zone(self) -> NDArray[np.int8]:
@@ -93,7 +94,7 @@ def observe(station: Station, timeline: Timeline) -> StationState:
             own_m = known_or(own_m, pump.model.head_m(flow_m3h, seen.runs.speed))
         own_m = np.where(seen.runs.running, own_m, np.nan)
         pumps[name] = PumpState(
-            pump, seen.runs, flow_m3h, sigma_m3h, flows.power_blind_m3h[index], own_m, seen.supply_kw
+            pump, seen.runs, flow_m3h, sigma_m3h, flows.power_blind_m3h[index], own_m, seen.supply_kw, seen
         )
     if head_m is None:  # with no gauges on the station, its head is that of the least throttled pump
         head_m = np.fmin.reduce([timeline.unknown(), *(pump.head_m for pump in pumps.values())])

@@ -10,9 +10,9 @@ from pumphouse.hydraulics._drive import Drive
 
 @dataclass(frozen=True)
 class Calibration:
-    """At rated speed, with x the flow over the stretched curve's best-efficiency flow:
+    """At rated speed, with q₀ the catalogue's best-efficiency flow:
 
-    H(q) = head_factor·H₁(q/flow_factor) and P(q) = power_factor·e^(power_tilt·(x − 1))·P₁(q/flow_factor).
+    H(q) = head_factor·H₁(q/flow_factor) and P(q) = power_factor·(P₁(q) + power_tilt·P₁(q₀)·(q/q₀ − 1)).
     """
 
     head_factor: float = 1.0
@@ -27,9 +27,15 @@ class Calibration:
     undetermined: tuple[str, ...] = ()  # of head, power, shape and fixed_loss: these are not its own
 
     def curve(self, catalogue: Curve) -> Curve:
-        tilt = np.exp(self.power_tilt * (catalogue.flows_m3h / catalogue.best_flow_m3h - 1))
-        tilted = replace(catalogue, powers_kw=catalogue.powers_kw * tilt)
-        return tilted.scaled(head=self.head_factor, power=self.power_factor, flow=self.flow_factor)
+        flows_m3h, best_m3h = catalogue.flows_m3h * self.flow_factor, catalogue.best_flow_m3h
+        powers_kw = catalogue.power_kw(flows_m3h)
+        tilt_kw = self.power_tilt * catalogue.power_kw(best_m3h) * (flows_m3h / best_m3h - 1)
+        return replace(
+            catalogue,
+            flows_m3h=flows_m3h,
+            heads_m=catalogue.heads_m * self.head_factor,
+            powers_kw=self.power_factor * np.maximum(powers_kw + tilt_kw, 0.3 * powers_kw),
+        )
 
     def drive(self, catalogue: Drive) -> Drive:
         losses_kw = np.maximum(catalogue.motor.losses_kw + self.fixed_loss_kw, 0.0)

@@ -1,0 +1,1 @@
+"""Fitting the pumps to their measurements."""

@@ -19,6 +19,7 @@ Z90 = 1.645  # standard deviations
 UNCHECKED_POWER = 0.1  # a catalogue's power curve that no meter has checked
 CATALOGUE_HEAD = 0.06  # a catalogue's head curve, after some wear
 _CATALOGUE_POWER = 0.02  # what is left once a meter has checked it: one pump differs from the next
+_CHECKED_POWER = 0.005  # of a calibrated pump that ran: `model_error` shows the rest
 _SLOPE = {"catalogue": 0.1, "fitted": 0.05}  # of power, across a span of one best-efficiency flow
 _SPEED_PENALTY = 1.0  # the efficiency lost at lower speed may be none, or twice the formula's
 _LOSSES = 0.3  # of a converter's or motor's loss
@@ -45,8 +46,9 @@ class CurveDoubts:
         """In kW, in each interval of the timeline."""
         claimed = np.isfinite(choice.power_kw)
         power_kw, running = np.where(claimed, choice.power_kw, 0.0), self._running
-        traits = np.array([_traits(pumps.pumps) for pumps in staging.sets]).reshape(-1, 6)
-        best_m3h, level, unchecked, slope, head, losses = (column[choice.which] for column in traits.T)
+        traits = np.array([_traits(pumps.pumps) for pumps in staging.sets]).reshape(-1, 7)
+        best_m3h, same, other, unchecked, slope, head, losses = (column[choice.which] for column in traits.T)
+        level = np.where(choice.which < staging.observed, same, other)
 
         def moved_kw(flow: Floats | float, head: Floats | float) -> Floats:
             nudged_kw = staging.choose(control, Duty(duty.flow_m3h * flow, duty.head_m * head)).power_kw
@@ -105,12 +107,14 @@ def _traits(pumps: tuple[PumpModel, ...]) -> Floats:
 
 
 def _own_traits(pump: PumpModel) -> tuple[float, ...]:
-    """Doubts of power with and without a meter's check, of its slope and of head; and the share lost on line."""
+    """Doubts of power where a meter checks this very pump, other pumps or none; of its slope; of head; and its loss."""
     fit, rough = pump.calibration, 2.0 if pump.curve.estimated else 1.0
     if fit is None:
-        return _CATALOGUE_POWER, UNCHECKED_POWER, rough * _SLOPE["catalogue"], rough * CATALOGUE_HEAD, pump.on_line_loss
+        power = (_CATALOGUE_POWER, _CATALOGUE_POWER, UNCHECKED_POWER)
+        return *power, rough * _SLOPE["catalogue"], rough * CATALOGUE_HEAD, pump.on_line_loss
     slope = rough * _SLOPE["catalogue" if "shape" in fit.undetermined else "fitted"]
-    return fit.power_doubt, fit.power_doubt, slope, fit.head_doubt, pump.on_line_loss
+    same = _CHECKED_POWER if pump.calibrated else fit.power_doubt
+    return same, fit.power_doubt, fit.power_doubt, slope, fit.head_doubt, pump.on_line_loss
 
 
 def _accuracy(station: Station, name: str, *others: str) -> float:

@@ -56,6 +56,7 @@ class Staging:
         self._others = _all_sets(tuple(pump.pump.model for pump in state.pumps.values())) if free else ()
         self._overspeed = state.any([pump.runs.speed > _FULL_SPEED for pump in state.pumps.values()])[rows]
         self.sets = [*(pumps for pumps, _ in self._observed), *self._others]
+        self.observed = len(self._observed)  # how many of them, from the first, really ran
 
     @cached_property
     def _observed_reach(self) -> Flags:

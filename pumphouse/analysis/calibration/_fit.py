@@ -88,7 +88,12 @@ class _Problem:
             )
             varied = model.drive.converter is None or _span(speed[speed > 0]) >= LEAST_SPEED_SPAN["shape"]
             spans = [varied and _span(loads[rows]) >= LEAST_FLOW_SPAN for rows in (heads, powers)]
-            self.free[index] = [heads.any(), powers.any(), *spans, _span(speed[powers]) >= LEAST_SPEED_SPAN["fixed_loss"]]
+            self.free[index] = [
+                heads.any(),
+                powers.any(),
+                *spans,
+                _span(speed[powers]) >= LEAST_SPEED_SPAN["fixed_loss"],
+            ]
         self._prior = self._whitened_prior()
 
     def _whitened_prior(self) -> Floats:

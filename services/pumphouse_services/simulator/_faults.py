@@ -16,6 +16,12 @@ class Fault(StrEnum):
     METER_BIAS = "meter_bias"  # on an analogue signal, or a station for its flow; the amount is a share of the value
     FROZEN_SENSOR = "frozen_sensor"  # on a signal, or a station for its flow
     LOW_SUCTION = "low_suction"  # on a station; the amount is in metres
+    LOW_VOLTAGE = "low_voltage"  # on a pump; the amount is the share of its voltage that is lost
+    SHORT_CYCLING = "short_cycling"  # on a pump
+    BURST = "burst"  # on a station; the amount is a share of its demand, added to it
+    POINT_OFFSET = "point_offset"  # on a station with a dictating point; the amount is in metres
+    STRAY_INFLOW = "stray_inflow"  # on a station with a reservoir; the amount is in m³/h
+    BROKEN_SENSOR = "broken_sensor"  # on a station's flow, pressure or level
     LOST_LINK = "lost_link"  # on a device, or a station for all its devices
 
 
@@ -24,7 +30,12 @@ _AMOUNTS = {
     Fault.EFFICIENCY_LOSS: (0.05, 0.0, 0.9),
     Fault.METER_BIAS: (0.2, -1.0, 10.0),
     Fault.LOW_SUCTION: (8.0, 0.0, 30.0),
+    Fault.LOW_VOLTAGE: (0.25, 0.0, 0.5),
+    Fault.BURST: (0.5, 0.0, 5.0),
+    Fault.POINT_OFFSET: (-11.0, -50.0, 50.0),
+    Fault.STRAY_INFLOW: (600.0, 0.0, 5000.0),
 }
+_SENT_AS_FLOATS = ("flow", "outflow", "suction", "discharge", "pressure", "level")  # so that they can be NaN
 
 
 def checked_amount(fault: Fault, amount: float | None) -> float:
@@ -44,7 +55,7 @@ def set_fault(model: Model, sensors: Sensors, fault: Fault, target: str, amount:
             raise InputError(f"{fault} cannot be put on '{target}'; use one of {', '.join(names)}")
         return target
 
-    if fault in (Fault.METER_BIAS, Fault.FROZEN_SENSOR) and target in model.stations:
+    if fault in (Fault.METER_BIAS, Fault.FROZEN_SENSOR, Fault.BROKEN_SENSOR) and target in model.stations:
         target += "/flow"
     match fault:
         case Fault.DRIVE_TRIP:
@@ -53,6 +64,19 @@ def set_fault(model: Model, sensors: Sensors, fault: Fault, target: str, amount:
             model.pumps[among(model.pumps)].valve_shut = bool(amount)
         case Fault.EFFICIENCY_LOSS:
             model.pumps[among(model.pumps)].efficiency_loss = amount
+        case Fault.LOW_VOLTAGE:
+            model.pumps[among(model.pumps)].voltage_loss = amount
+        case Fault.SHORT_CYCLING:
+            model.pumps[among(model.pumps)].cycling = bool(amount)
+        case Fault.BURST:
+            model.stations[among(model.stations)].network.burst = amount
+        case Fault.POINT_OFFSET:
+            model.stations[among(("second-lift", "booster"))].network.point_offset_m = amount
+        case Fault.STRAY_INFLOW:
+            model.stations[among(("reservoir",))].network.stray_m3h = amount
+        case Fault.BROKEN_SENSOR:
+            floating = [tag.id for tag in sensors.tags if tag.id.rsplit("/", 1)[1] in _SENT_AS_FLOATS]
+            sensors.broken[sensors.columns[among(floating)]] = bool(amount)
         case Fault.LOW_SUCTION:
             model.stations[among(model.stations)].suction_loss_m = amount
         case Fault.METER_BIAS:

@@ -41,10 +41,12 @@ class Mains:
     works: Works | None = None
     local_loss_m: float = 0.0  # near the dictating point, while a hydrant is open
     resistance: float = 0.0  # of mains and taps together
+    burst: float = 0.0  # a fault: a share of the demand, added to it
+    point_offset_m: float = 0.0  # a fault: a reducing valve ahead of the dictating point is set wrong
 
     def advance(self, time_s: float, week_h: float, step_s: float, inflow_m3h: float) -> bool:
         """Sets the system curve for a time. Says whether it is changing fast."""
-        demand_m3h, changing = self.demand.flow_m3h(time_s, week_h), False
+        demand_m3h, changing = self.demand.flow_m3h(time_s, week_h) * (1 + self.burst), False
         if self.works:
             changing = self.works.draw(week_h, demand_m3h, step_s)
             demand_m3h += self.works.flow_m3h
@@ -53,7 +55,7 @@ class Mains:
 
     def pressure_m(self, flow_m3h: float) -> float:
         """The free head at the dictating point."""
-        return max((self.resistance - self.friction) * flow_m3h**2 - self.local_loss_m, 0.0)
+        return max((self.resistance - self.friction) * flow_m3h**2 - self.local_loss_m + self.point_offset_m, 0.0)
 
 
 @dataclass(slots=True)
@@ -69,6 +71,8 @@ class Reservoir:
     outflow_m3h: float = 0.0
     drawn_m3: float = 0.0
     spilled_m3: float = 0.0
+    burst: float = 0.0  # a fault: a share of the demand, added to it
+    stray_m3h: float = 0.0  # a fault: water that comes in past the station
 
     @property
     def static_m(self) -> float:
@@ -76,12 +80,12 @@ class Reservoir:
 
     def advance(self, time_s: float, week_h: float, step_s: float, inflow_m3h: float) -> bool:
         """Books a step's water, and sets the outflow for the next. A level never changes fast."""
-        held_m3 = self.level_m * self.area_m2 + inflow_m3h * step_s / 3600
+        held_m3 = self.level_m * self.area_m2 + (inflow_m3h + self.stray_m3h) * step_s / 3600
         drawn_m3 = min(self.outflow_m3h * step_s / 3600, held_m3)
         spilled_m3 = max(held_m3 - drawn_m3 - self.overflow_m * self.area_m2, 0.0)
         self.level_m = (held_m3 - drawn_m3 - spilled_m3) / self.area_m2
         self.drawn_m3 += drawn_m3
         self.spilled_m3 += spilled_m3
-        demand_m3h = self.demand.flow_m3h(time_s, week_h)
+        demand_m3h = self.demand.flow_m3h(time_s, week_h) * (1 + self.burst)
         self.outflow_m3h = demand_m3h if self.level_m > 0 else min(demand_m3h, inflow_m3h)
         return False

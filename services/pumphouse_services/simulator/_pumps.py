@@ -12,6 +12,7 @@ _CONVERTER_EFFICIENCY = 0.97
 _NO_LOAD_CURRENT = 0.35  # of rated current
 _VALVE_RESISTANCE = 1e-6  # m per (m³/h)², times 1/opening² − 1: a butterfly valve on a pump of 2,500 m³/h
 _VALVE_STROKE_S = 25.0
+_CYCLE_S, _CYCLE_REST_S = 180.0, 45.0
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,9 @@ class Pump:
     tripped: bool = False
     valve_shut: bool = False  # by hand, unknown to the controller
     efficiency_loss: float = 0.0  # a share of its efficiency
+    voltage_loss: float = 0.0  # a share of its voltage, which the current makes up
+    cycling: bool = False  # a chattering switch stops it again and again, unknown to the controller
+    cycle_s: float = 0.0
 
     speed: float = 0.0
     valve: float = 1.0
@@ -69,12 +73,13 @@ class Pump:
 
     def move(self, step_s: float) -> bool:
         """Moves speed and valve toward their orders. Says whether either is still on its way."""
-        order = 0.0 if self.tripped else self.speed_order
+        self.cycle_s = (self.cycle_s + step_s) % _CYCLE_S if self.cycling else 0.0
+        order = 0.0 if self.tripped or self.cycle_s > _CYCLE_S - _CYCLE_REST_S else self.speed_order
         if order and not self.speed:
             self.starts += 1
         self.speed = toward(self.speed, order, step_s / self.ramp_s)
         self.valve = toward(self.valve, self.valve_order, step_s / _VALVE_STROKE_S)
-        return self.speed != order or self.valve != self.valve_order
+        return self.cycling or self.speed != order or self.valve != self.valve_order
 
     def parabola(self) -> tuple[float, float] | None:
         """(a, b) such that it gives the header a head of a − b·q²; None if it is at rest or shut off."""
@@ -99,6 +104,7 @@ class Pump:
         if self.on_converter:
             self.supply_kw += (1 / _CONVERTER_EFFICIENCY - 1) * (0.4 * rated_input_kw + 0.6 * self.motor_kw)
         self.current_a = maker.motor_a * sqrt(_NO_LOAD_CURRENT**2 + (1 - _NO_LOAD_CURRENT**2) * (load / speed) ** 2)
+        self.current_a /= 1 - self.voltage_loss
 
     def _shaft_kw(self) -> float:
         """The affinity law, and Sarbu and Borza's loss of efficiency at lower speed, bounded near no flow."""

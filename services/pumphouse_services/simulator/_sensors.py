@@ -16,6 +16,7 @@ class Sensors:
         self.columns = {tag.id: column for column, tag in enumerate(tags)}
         self.bias = np.zeros(len(tags))  # a share of the value
         self.frozen = np.zeros(len(tags), dtype=bool)
+        self.broken = np.zeros(len(tags), dtype=bool)
         self.lost_devices: set[str] = set()
         self._random = np.random.default_rng(seed)
         self._noise = floats([tag.noise for tag in tags])
@@ -37,4 +38,5 @@ class Sensors:
         if len(readings):
             readings[:, self.frozen] = (readings[0] if self._last is None else self._last)[self.frozen]
             self._last = readings[-1].copy()
+        readings[:, self.broken] = np.nan
         return readings

@@ -12,7 +12,8 @@ Priority = Literal["high", "medium", "low"]
 Delay = Annotated[Duration, Field(le=7 * 86400)]
 Load = Annotated[float, quantity(units.FRACTION), Field(gt=0, le=3)]
 HeadBand = Annotated[Head, Field(ge=0)]
-Limit, Band = TypeVar("Limit"), TypeVar("Band")
+Limit = TypeVar("Limit")
+Band = TypeVar("Band")
 
 
 class Tuning(Section):
@@ -104,6 +105,7 @@ class StationAlarms(PumpAlarms, PointAlarms):
 class PlantAlarms(StationAlarms):
     collector_silent: Tuning | None = None
     database_unreachable: Tuning | None = None
+    notification_failing: Tuning | None = None
     spool_filling: Limited[Share, Share] | None = None
 
     @model_validator(mode="after")

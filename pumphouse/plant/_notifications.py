@@ -1,11 +1,11 @@
 """The plant file's `notifications`: who is told of which alarms."""
 
-from typing import Any
+from typing import Any, Self
 
-from pydantic import Field, SecretStr, field_validator
+from pydantic import Field, SecretStr, field_validator, model_validator
 
 from pumphouse.plant._alarms import Delay, Priority
-from pumphouse.plant._fields import Section
+from pumphouse.plant._fields import FaultError, Section
 from pumphouse.plant._site import Language
 
 
@@ -21,3 +21,9 @@ class Route(Section):
     @classmethod
     def _one_or_many(cls, urls: Any) -> Any:
         return [urls] if isinstance(urls, str) else urls
+
+    @model_validator(mode="after")
+    def _escalates_alarms_only(self) -> Self:
+        if self.returns and self.after_s:
+            raise FaultError("an escalation is not told of returns; remove returns: or after:", "returns")
+        return self

@@ -66,11 +66,11 @@ class Facts:
 
 @dataclass(frozen=True, kw_only=True)
 class Condition(Facts):
-    """What the checks find of one alarm, after its delays."""
+    """What the checks find of one alarm, after its delays. With no value, the alarm keeps the last that it had."""
 
     key: str
     active: bool
-    suppressed_by: str | None = None  # start, stop or link; a suppressed condition is not active
+    suppressed_by: str | None = None  # stop or link; a suppressed condition is not active
     stale: bool = False
 
 
@@ -104,7 +104,7 @@ def follow(alarm: Alarm | None, condition: Condition, now: datetime) -> Step:
     if alarm is None:
         alarm = Alarm(**condition.facts(), key=condition.key, raised_at=now, changed_at=now)
     if condition.active and alarm.active:
-        facts = {} if condition.stale else condition.facts()
+        facts = {} if condition.stale or condition.value is None else condition.facts()
         return Step(replace(alarm, **facts, stale=condition.stale))
     if condition.active:
         raised = replace(alarm, **condition.facts(), active=True, stale=False, suppressed_by=None, raised_at=now)

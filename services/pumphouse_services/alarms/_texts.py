@@ -13,6 +13,20 @@ from pumphouse_services.language._wording import Wording
 
 LOCALES = Path(__file__).parent / "locales"
 PRIORITY_WORDS = {"high": mark("high priority"), "medium": mark("medium priority"), "low": mark("low priority")}
+_QUALITY_WORDS = {
+    "bad": mark("no reason given"),
+    "unreachable": mark("no connection"),
+    "timeout": mark("no answer"),
+    "bad_address": mark("no such address"),
+    "device_error": mark("device error"),
+    "bad_reply": mark("garbled answer"),
+    "invalid": mark("the device has no value"),
+    "out_of_range": mark("out of range"),
+    "broken_wire": mark("broken wire"),
+    "saturated": mark("off the scale"),
+    "uncertain": mark("uncertain"),
+    "denied": mark("access denied"),
+}
 _MOST_DEVICES = 6
 _MOST_DIGITS = 4
 
@@ -49,10 +63,10 @@ def describe(facts: Facts, wording: Wording) -> Description:
         meter=wording.quantity(given.get("meter_m3h"), "flow"),
         curves=wording.quantity(given.get("curves_m3h"), "flow"),
         reading=_shown(given.get("reading"), given.get("reading_measure", ""), given.get("reading_unit", ""), wording),
-        quality=given.get("quality", "bad").replace("_", " "),
+        quality=wording.text(_QUALITY_WORDS.get(given.get("quality", ""), _QUALITY_WORDS["bad"])),
         devices=", ".join(devices[:_MOST_DEVICES]) + ("…" if len(devices) > _MOST_DEVICES else ""),
     )
-    if code := given.get("code"):
+    if code := int(given.get("code") or 0):
         finding += " " + wording.text("Its code is {code}.", code=f"{code} (0x{code:04X})" if code > 0 else code)
     return Description(
         ", ".join(given.get("place", [])), wording.text(words.title), finding, _cure(facts, words, wording)

@@ -121,7 +121,7 @@ WORDS = {
     "device_unreachable": Words(
         "duration",
         mark("Device unreachable"),
-        mark("It has not answered for {value}; the limit is {limit}."),
+        mark("It has given no reading for {value}; the limit is {limit}."),
         mark("Check its power and its cable. Until then, the alarms that need its signals are blind."),
     ),
     "link_lost": Words(
@@ -136,8 +136,11 @@ WORDS = {
     "collector_silent": Words(
         "duration",
         mark("Collector unreachable"),
-        mark("No reading has arrived for {value}; the limit is {limit}."),
-        mark("Check that the collector runs and can reach the database. Until then, its stations have no alarms."),
+        mark("Nothing fresh has arrived for {value} from: {devices}. The limit is {limit}."),
+        mark(
+            "Check that the collector runs, reaches the database and has the right time. Until then, "
+            "its stations have no alarms."
+        ),
     ),
     "database_unreachable": Words(
         "duration",
@@ -153,6 +156,12 @@ WORDS = {
         mark("Spool filling up"),
         mark("It is {value} full; the limit is {limit}."),
         mark("Restore the database or give the spool more room. Once it is full, readings are lost."),
+    ),
+    "notification_failing": Words(
+        "duration",
+        mark("Notifications are not getting through"),
+        mark("Sending has failed for {value}; the limit is {limit}."),
+        mark("Watch the console until it is mended. Check the network and the URL, then run pumphouse notify."),
     ),
     "limit_low": Words(
         "",

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from pumphouse._errors import InputError
 from pumphouse_services.cli._options import DEFAULT_PORT, Port
 
 
@@ -18,13 +19,23 @@ def demo(
         typer.Option("--data", metavar="DIR", help="Keep the demo's data here; by default it is thrown away."),
     ] = None,
     port: Port = DEFAULT_PORT,
+    notify: Annotated[
+        list[str] | None,
+        typer.Option("--notify", metavar="URL", help="Send its alarms to this Apprise URL."),
+    ] = None,
 ) -> None:
     """Run everything on a simulated utility."""
     from pumphouse_services.runtime._process import run_until_stopped
 
+    if notify:
+        from pumphouse_services.alarms._delivery import NOT_A_URL, is_usable
+
+        if not all(map(is_usable, notify)):
+            raise InputError(f"--notify: {NOT_A_URL}")
+
     async def service() -> None:
         from pumphouse_services.runtime._demo import run_demo
 
-        await run_demo(data, port)
+        await run_demo(data, port, notify=notify or ())
 
     run_until_stopped(service)

@@ -35,9 +35,11 @@ def check(plant_file: PlantFile) -> None:
     """Validate a plant file, and show how it was understood."""
     from pumphouse.plant._load import load_plant
     from pumphouse.plant._review import review
+    from pumphouse_services.alarms._delivery import check_addresses
     from pumphouse_services.cli._output import figure, percent, table, terminal, warn
 
     plant = load_plant(plant_file)
+    check_addresses(plant)
     rows = [
         (
             f"{station.id}/{name}",

@@ -45,7 +45,7 @@ def eight_pumps() -> bool:
         advise(station, flow, head)
         times_ms.append(1000 * (time.process_time() - began))
     print(
-        f"eight unlike pumps, trips included: median {np.median(times_ms):.0f} ms, most {max(times_ms):.0f} (target 100)"
+        f"eight unlike pumps and trips: median {np.median(times_ms):.0f} ms, most {max(times_ms):.0f} (target 100)"
     )
     return max(times_ms) < 100
 

@@ -13,6 +13,7 @@ from pumphouse.advice._advise import LEAST_HEAD_M, Advice, advice_for, with_trip
 from pumphouse.advice._avoidable import as_modelled
 from pumphouse.advice._solver import Solver
 from pumphouse.analysis._present import Present
+from pumphouse.hydraulics._pump import Zone
 from pumphouse.plant._stations import Station
 
 Reason = Literal["min_run", "min_rest", "max_starts", "min_gain"]
@@ -46,6 +47,7 @@ class LiveAdvice:
     holds: tuple[Hold, ...] = ()
     overridden: tuple[Hold, ...] = ()  # limits on starts that the advice breaks, as the water needs that pump
     unavailable: tuple[str, ...] = ()
+    followed: bool = False  # the station already runs so nearly as advised that nothing need be done
 
 
 def obstacle(station: Station, now: Present) -> Obstacle | None:
@@ -68,7 +70,10 @@ def live_advice(station: Station, now: Present, records: Mapping[str, RunRecord]
         return None
     running = [name for name, pump in now.pumps.items() if pump.running]
     live = steady_advice(station, now.flow_m3h, now.head_m, running, records)
-    return replace(live, saving_kw=_saving_kw(station, now, live.advice))
+    regime, saving_kw = live.advice.regime, _saving_kw(station, now, live.advice)
+    in_zone = all(now.pumps[name].zone == Zone.INSIDE for name in running)
+    little = saving_kw is not None and saving_kw < station.advice.min_gain * regime.power_kw
+    return replace(live, saving_kw=saving_kw, followed=list(regime.pumps) == running and in_zone and little)
 
 
 def steady_advice(

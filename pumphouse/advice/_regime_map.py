@@ -1,5 +1,6 @@
 """Which pumps run in each band of station flow, and the bands that no set serves well."""
 
+import math
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
@@ -14,11 +15,14 @@ from pumphouse.advice._solver import NO_ZONE, Solver
 from pumphouse.plant._stations import Station
 
 Service = Literal["inside", "outside", "unreachable"]
+_Span = tuple[float, float, int]  # two flows, and the number of the set that runs between them
 
 _SCAN = 400  # flows tried between the ends of the sets' spans, to find where one set's power passes another's
 _NARROWEST = 0.002  # of the greatest flow: a narrower gap between two sets is a plain switching point
-_CHANGEOVER = 0.003  # of the power: a set keeps its band until another is this much better
+_TIE = 1e-4  # of the power: a set keeps its band until another is this much better
+_SLIVER = 0.05  # of the greatest flow: no pump is switched for a narrower band, if the next set can serve it
 _SLOPED_SCAN = 120
+_ROWS = 30  # at most, of round flows
 _NUDGE = 1e-6
 _OUTSIDE, _UNREACHABLE = -1, -2  # in place of a set's number
 
@@ -38,7 +42,7 @@ class Band:
     high_m3h: float
     service: Service
     pumps: tuple[str, ...]  # empty unless the service is inside the zones
-    points: tuple[Point, ...]  # evenly spread, from one end to the other
+    points: tuple[Point, ...]  # at its ends, and at round flows between them
 
 
 @dataclass(frozen=True)
@@ -60,12 +64,12 @@ class RegimeMap:
 
 
 def regime_map(
-    station: Station, static_m: float, resistance: float = 0.0, *, without: Collection[str] = (), points: int = 5
+    station: Station, static_m: float, resistance: float = 0.0, *, without: Collection[str] = ()
 ) -> RegimeMap:
     """The map at a constant head, or along a system or setpoint curve. It is empty if no pump reaches the head."""
     check_duty(0.0, static_m)
     survey = _Survey(station, static_m, resistance, in_service(station, without))
-    bands = [survey.band(low, high, chosen, points) for low, high, chosen in survey.spans()]
+    bands = [survey.band(low, high, chosen) for low, high, chosen in survey.spans()]
     while bands and bands[-1].service == "unreachable":
         bands.pop()
     resting = tuple(name for name in station.pumps if name not in survey.may_run)
@@ -84,7 +88,7 @@ class _Survey:
         self._level = Solver(station, static_m)
         self._most_m3h = self._level.most_m3h(may_run, NO_ZONE)
 
-    def spans(self) -> list[tuple[float, float, int]]:
+    def spans(self) -> list[_Span]:
         """The stretches of flow in which the best set stays the same, each with its `_choice`."""
         if not self._most_m3h:
             return []
@@ -99,14 +103,38 @@ class _Survey:
                 edges.append(_boundary(stays, max(before, edges[-1]), flow))
                 choices.append(self._choice(edges[-1]))
         spans = zip(edges, [*edges[1:], self._most_m3h], choices, strict=True)
-        return [span for span in spans if span[1] - span[0] > 100 * _NUDGE * self._most_m3h]
+        return self._merged([span for span in spans if span[1] - span[0] > 100 * _NUDGE * self._most_m3h])
 
-    def band(self, low_m3h: float, high_m3h: float, chosen: int, count: int) -> Band:
+    def _merged(self, spans: list[_Span]) -> list[_Span]:
+        """Gives each band that is not worth its switching to a neighbour, the narrowest first."""
+        for index in sorted(range(len(spans)), key=lambda index: spans[index][1] - spans[index][0]):
+            for other in (index - 1, index + 1):
+                if 0 <= other < len(spans) and self._stands_in(spans[other][2], spans[index]):
+                    first, last = sorted((index, other))
+                    joined = (spans[first][0], spans[last][1], spans[other][2])
+                    return self._merged([*spans[:first], joined, *spans[last + 1 :]])
+        return spans
+
+    def _stands_in(self, other: int, span: _Span) -> bool:
+        low, high, chosen = span
+        if min(other, chosen) < 0:
+            return False
+        nudge = 10 * _NUDGE * self._most_m3h
+        for flow in np.linspace(low + nudge, high - nudge, 5).tolist():
+            own_kw, other_kw = self._solver(flow).menu().powers_kw(flow)[[chosen, other], 0]
+            dearer = other_kw > own_kw * (1 + self._station.advice.min_gain)
+            if np.isinf(other_kw) or (dearer and high - low > _SLIVER * self._most_m3h):
+                return False
+        return True
+
+    def band(self, low_m3h: float, high_m3h: float, chosen: int) -> Band:
         if chosen == _UNREACHABLE:
             return Band(low_m3h, high_m3h, "unreachable", (), ())
         names = tuple(self._level.names(self._level.menu(), chosen, self.may_run)) if chosen >= 0 else ()
         nudge = 10 * _NUDGE * self._most_m3h
-        flows = np.linspace(low_m3h + nudge, high_m3h - nudge, count)[int(low_m3h == 0) :].tolist()
+        step = _round_step(self._most_m3h / _ROWS)
+        between = step * np.arange(math.ceil(low_m3h / step + 0.1), math.floor(high_m3h / step - 0.1) + 1)
+        flows = [low_m3h + nudge, *between.tolist(), high_m3h - nudge][int(low_m3h == 0) :]
         regimes = [self._solver(flow).best(flow, names or self.may_run, names) for flow in flows]
         found = tuple(Point(q, self._head_m(q), regime) for q, regime in zip(flows, regimes, strict=True) if regime)
         return Band(low_m3h, high_m3h, "inside" if names else "outside", names, found)
@@ -141,7 +169,7 @@ class _Survey:
         menu = solver.menu()
         powers_kw = np.where(solver.sets(menu, self.may_run), menu.powers_kw(flow_m3h)[:, 0], np.inf)
         if np.isfinite(least_kw := powers_kw.min()):
-            return held if held >= 0 and powers_kw[held] <= least_kw * (1 + _CHANGEOVER) else int(powers_kw.argmin())
+            return held if held >= 0 and powers_kw[held] <= least_kw * (1 + _TIE) else int(powers_kw.argmin())
         menu = solver.menu(NO_ZONE)
         return _OUTSIDE if (solver.sets(menu, self.may_run) & menu.serving(flow_m3h)).any() else _UNREACHABLE
 
@@ -150,6 +178,11 @@ class _Survey:
 
     def _head_m(self, flow_m3h: float) -> float:
         return self._static_m + self._resistance * flow_m3h**2
+
+
+def _round_step(least: float) -> float:
+    decade = 10.0 ** math.floor(math.log10(least))
+    return next(decade * digit for digit in (1, 2, 2.5, 5, 10) if decade * digit >= least)
 
 
 def _boundary(holds: Callable[[float], bool], low: float, high: float, within: float = _NUDGE) -> float:

@@ -8,13 +8,24 @@ from pumphouse._arrays import Flags
 from pumphouse.advice._machine import Machine
 from pumphouse.advice._menu import Menu, fleet_of, menu_for
 from pumphouse.advice._regime import Regime, Setting
-from pumphouse.hydraulics._sets import bisect, parallel_flow_m3h
+from pumphouse.hydraulics._pump import PumpModel
+from pumphouse.hydraulics._sets import parallel_flow_m3h
 from pumphouse.plant._stations import Station
 
 NO_ZONE = 1 - 1e-6  # the stretch at which only the motors and the speeds set limits
 _HALVINGS = 11  # the least harm is found to 0.05 % of an edge's flow
 _PRICE_OF_ONE_SPEED = 0.002  # like pumps share one speed unless that takes this much more power
 _TIE = 1e-6
+
+
+def common_speed(models: Sequence[PumpModel], flow_m3h: float, head_m: float) -> float:
+    """The one speed at which pumps with open valves give a flow between them."""
+    speeds = np.linspace(0.0, 2.0, 129)
+    for _ in range(4):
+        given_m3h = parallel_flow_m3h(models, [speeds] * len(models), head_m)
+        above = int(np.clip(np.searchsorted(given_m3h, flow_m3h), 1, len(speeds) - 1))
+        speeds = np.linspace(speeds[above - 1], speeds[above], len(speeds))
+    return float(speeds.mean())
 
 
 class Solver:
@@ -28,7 +39,7 @@ class Solver:
         self._kinds = [[name for name in order if machines[name] == kind] for kind, _ in self._fleet]
 
     def best(self, flow_m3h: float, may_run: Collection[str], must_run: Collection[str] = ()) -> Regime | None:
-        """Inside the zones if that can be; else with the worst pump as near its zone as can be. None if out of reach."""
+        """Inside the zones, or else with the worst pump as near its zone as can be. None if out of reach."""
         if regime := self.within(0.0, flow_m3h, may_run, must_run):
             return regime
 
@@ -100,7 +111,7 @@ class Solver:
         if not machines[0].regulated:
             return None
         models = [machine.model for machine in machines]
-        speed = bisect(lambda s: total_m3h - parallel_flow_m3h(models, [s] * len(models), self.head_m), 0.0, 2.0, 32)
+        speed = common_speed(models, total_m3h, self.head_m)
         shares = [float(model.flow_m3h(self.head_m, speed)) for model in models]
         spans = [menu.span_m3h(menu.machines.index(machine)) for machine in machines]
         fits = all(low <= share <= high for share, (low, high) in zip(shares, spans, strict=True))

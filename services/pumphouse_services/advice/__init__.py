@@ -1,0 +1,1 @@
+"""Advice in words, for the command line, the console and alarms."""

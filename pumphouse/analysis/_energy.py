@@ -1,6 +1,6 @@
 """The power that a station really took, and how well the model foretells it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,7 +38,7 @@ def actual_power(state: StationState) -> Actual:
     """
     timeline, size = state.timeline, len(state.timeline)
     nothing = np.zeros(size) if state.pumps else timeline.unknown()
-    meters = {name: meter for name, pump in state.pumps.items() if (meter := _pump_meter(timeline, pump))}
+    meters = {name: meter for name, pump in state.pumps.items() if (meter := _pump_meter(state, pump))}
     measured = {name: meter.rate for name, meter in meters.items()}
     modelled = {name: _model_kw(pump, pump.flow_m3h) for name, pump in state.pumps.items() if name not in measured}
     blind = {name: _model_kw(pump, pump.power_blind_flow_m3h) for name, pump in state.pumps.items()}
@@ -52,11 +52,11 @@ def actual_power(state: StationState) -> Actual:
     modelled_kw = sum(modelled.values(), nothing)
     power_kw = sum(measured.values(), modelled_kw)
     metered_kw = _sum_known([meter.seen for meter in meters.values()], size)
-    peak_kw = sum((_instant_kw(state.pumps[name], rate) for name, rate in measured.items()), modelled_kw)
-    if own := _station_meter(state, power_kw, all_metered=bool(measured) and not modelled):
+    peak_kw = sum((_or_else(state.pumps[name].supply_kw, rate) for name, rate in measured.items()), modelled_kw)
+    if own := _station_meter(state, power_kw if measured and not modelled else None):
         power_kw, modelled_kw, counter_checks[None] = own.rate, np.zeros(size), own.checks
         metered_kw = known_or(own.seen, metered_kw)
-        peak_kw = power_kw if state.supply_kw is None else known_or(state.supply_kw, power_kw)
+        peak_kw = _or_else(state.supply_kw, power_kw)
         check = _check(sum(blind.values(), nothing), power_kw, state.steady)
     else:
         check = ModelCheck(
@@ -66,8 +66,8 @@ def actual_power(state: StationState) -> Actual:
     return Actual(power_kw, peak_kw, metered_kw, modelled_kw, measured | modelled, check, checks, counter_checks)
 
 
-def _pump_meter(timeline: Timeline, state: PumpState) -> Spread | None:
-    pump, stopped = state.pump, state.runs.stopped
+def _pump_meter(station: StationState, state: PumpState) -> Spread | None:
+    timeline, pump, stopped = station.timeline, state.pump, state.runs.stopped
     if not timeline.has_counter(pump, "energy"):
         return _power_alone(timeline, state.supply_kw)
 
@@ -75,29 +75,39 @@ def _pump_meter(timeline: Timeline, state: PumpState) -> Spread | None:
         measured_at = pump.signals["energy"].measured_at
         return np.where(stopped, power_kw, pump.model.drive.supply_kw(power_kw, measured_at))
 
-    silent = state.supply_kw is None or np.isnan(state.supply_kw).any()
-    model_kw = _model_kw(state, state.flow_m3h) if silent else timeline.unknown()
-    return spread(timeline, pump, "energy", state.supply_kw, model_kw, stopped, with_losses)
+    return spread(timeline, pump, "energy", state.supply_kw, _expected_kw(station, state), stopped, with_losses)
 
 
-def _station_meter(state: StationState, pumps_kw: Floats, *, all_metered: bool) -> Spread | None:
-    """The station's own counter or power, unless the pumps' own are as good."""
+def _station_meter(state: StationState, metered_pumps_kw: Floats | None) -> Spread | None:
+    """The station's own counter or power, unless the pumps' own meters are as good."""
     timeline, station = state.timeline, state.station
-    all_counted = all_metered and all(timeline.has_counter(pump, "energy") for pump in station.pumps.values())
+    all_counted = bool(station.pumps) and all(timeline.has_counter(pump, "energy") for pump in station.pumps.values())
     if all_counted or not timeline.has_counter(station, "energy"):
-        return None if all_metered else _power_alone(timeline, state.supply_kw)
-    measured_kw = state.supply_kw
-    if all_metered:
-        measured_kw = pumps_kw if measured_kw is None else known_or(measured_kw, pumps_kw)
-    return spread(timeline, station, "energy", measured_kw, pumps_kw, state.stopped)
+        return _power_alone(timeline, state.supply_kw) if metered_pumps_kw is None else None
+    nothing = np.zeros(len(timeline)) if state.pumps else timeline.unknown()
+    powers = (timeline.unknown() if pump.supply_kw is None else pump.supply_kw for pump in state.pumps.values())
+    measured_kw = _or_else(state.supply_kw, sum(powers, nothing))
+    expected_kw = sum((_expected_kw(state, pump) for pump in state.pumps.values()), nothing)
+    own = spread(timeline, station, "energy", measured_kw, expected_kw, state.stopped)
+    return own if metered_pumps_kw is None else replace(own, rate=known_or(own.rate, metered_pumps_kw))
+
+
+def _expected_kw(station: StationState, pump: PumpState) -> Floats:
+    """A shape to spread a counter by. It owes nothing to any other counter, or each span would need the next."""
+    if pump.supply_kw is not None and not np.isnan(pump.supply_kw).any():
+        return pump.supply_kw
+    model_kw = _model_kw(pump, pump.pump.model.curve.best_flow_m3h * pump.runs.speed)
+    if not any(signal.endswith("/volume") for signal in station.timeline.counted):
+        model_kw = known_or(_model_kw(pump, pump.flow_m3h), model_kw)
+    return _or_else(pump.supply_kw, model_kw)
 
 
 def _power_alone(timeline: Timeline, power_kw: Floats | None) -> Spread | None:
     return None if power_kw is None else Spread(power_kw, power_kw, no_checks(timeline, "energy"))
 
 
-def _instant_kw(pump: PumpState, counted_kw: Floats) -> Floats:
-    return counted_kw if pump.supply_kw is None else known_or(pump.supply_kw, counted_kw)
+def _or_else(measured_kw: Floats | None, other_kw: Floats) -> Floats:
+    return other_kw if measured_kw is None else known_or(measured_kw, other_kw)
 
 
 def _model_kw(pump: PumpState, flow_m3h: Floats) -> Floats:

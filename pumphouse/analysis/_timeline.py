@@ -37,9 +37,8 @@ def with_spans(counted: Iterable[Counted], start_ns: int, end_ns: int) -> tuple[
 
 
 def bridged(station: Station, readings: Readings, time_ns: int) -> bool:
-    """Whether a time with no reading still has results, as a kWh counter counted across it."""
-    counted = _counted(station, readings, time_ns, time_ns + 1)
-    return bool(_in_energy_gaps(counted, np.array([time_ns]))[0])
+    """Whether a time with no reading still has results, as a counter counted across it."""
+    return bool(_is_counted(_counted(station, readings, time_ns, time_ns + 1), np.array([time_ns]))[0])
 
 
 def _counted(station: Station, readings: Readings, start_ns: int, end_ns: int) -> dict[str, Counted]:
@@ -50,9 +49,10 @@ def _counted(station: Station, readings: Readings, start_ns: int, end_ns: int) -
     }
 
 
-def _in_energy_gaps(counted: dict[str, Counted], time_ns: Ints) -> Flags:
-    unread = [spans for signal, (_, *others) in counted.items() if signal.endswith("/energy") for spans in others]
-    return np.logical_or.reduce([np.zeros(len(time_ns), bool), *(spans.index_at(time_ns) >= 0 for spans in unread)])
+def _is_counted(counted: dict[str, Counted], time_ns: Ints) -> Flags:
+    """Of a volume counter only the sound spans are used."""
+    used = (spans for name, own in counted.items() for spans in (own if name.endswith("/energy") else [own.sound]))
+    return np.logical_or.reduce([np.zeros(len(time_ns), bool), *(spans.index_at(time_ns) >= 0 for spans in used)])
 
 
 def _margin_for(station: Station, signals: Iterable[Series], start_ns: int, end_ns: int) -> int:
@@ -114,9 +114,8 @@ class Timeline:
     @cached_property
     def has_data(self) -> Flags:
         """Where at least one reading holds, good or not, or a counter tells what happened."""
-        sound = (counted.sound.index_at(self.starts_ns) >= 0 for counted in self.counted.values())
         holds = (held.holds for held in self._held.values())
-        return np.logical_or.reduce([_in_energy_gaps(self.counted, self.starts_ns), *sound, *holds])
+        return np.logical_or.reduce([_is_counted(self.counted, self.starts_ns), *holds])
 
     def has_counter(self, owner: Measured, name: str) -> bool:
         return name in owner.signals and owner.signals[name].id in self.counted

@@ -16,17 +16,17 @@ def counted_flows(
 ) -> tuple[list[Evidence], Floats | None, dict[str | None, Checks]]:
     """The pumps' evidence and the station's flow with counters in them; and cross-checks by pump, or None."""
     checks = dict.fromkeys((None, *station.pumps), no_checks(timeline, "volume"))
-    evidence, size = list(evidence), len(timeline)
+    with_counters, size = list(evidence), len(timeline)
     for index, (name, pump) in enumerate(station.pumps.items()):
         if timeline.has_counter(pump, "volume"):
             seen = evidence[index]
             curve_m3h = find_flows([seen], None, size).curves_m3h
             counted = spread(timeline, pump, "volume", seen.meter_m3h, curve_m3h, seen.runs.stopped)
-            evidence[index], checks[name] = replace(seen, meter_m3h=counted.rate), counted.checks
+            with_counters[index], checks[name] = replace(seen, meter_m3h=counted.rate), counted.checks
     if timeline.has_counter(station, "volume"):
         stopped = np.logical_and.reduce([np.full(size, bool(evidence)), *(seen.runs.stopped for seen in evidence)])
         silent = meter_m3h is None or np.isnan(meter_m3h).any()
         curves_m3h = find_flows(evidence, None, size).curves_m3h if silent else timeline.unknown()
         counted = spread(timeline, station, "volume", meter_m3h, curves_m3h, stopped)
         meter_m3h, checks[None] = counted.rate, counted.checks
-    return evidence, meter_m3h, checks
+    return with_counters, meter_m3h, checks

@@ -12,7 +12,7 @@ from pumphouse.analysis._ledger import point_columns, pump_columns, station_colu
 from pumphouse.analysis._results import Minutes, Totals
 from pumphouse.analysis._state import observe
 from pumphouse.analysis._tariffs import prices
-from pumphouse.analysis._timeline import Timeline, reach_ns
+from pumphouse.analysis._timeline import Timeline, bridged, reach_ns
 from pumphouse.plant._stations import Station
 
 _WINDOW_READINGS = 20_000  # of any one signal: enough to drown the fixed costs, and few enough to stay in cache
@@ -22,17 +22,18 @@ _LONGEST_WINDOW_NS = 14 * DAY_NS
 def evaluate_period(station: Station, readings: Readings, start_ns: int, end_ns: int) -> Minutes:
     """A station's results for a period, minute by minute.
 
-    A minute's result depends only on the readings within `reach_ns` of it. So a period may be cut at any whole
-    minute, and its parts add up to the whole: live results equal an audit of the same readings.
+    A minute's result depends only on the readings within `reach_ns` of it, or of the counters' spans that it lies in.
+    So a period may be cut at any whole minute, and its parts add up to the whole: live results equal an audit of the
+    same readings.
     """
     timeline = Timeline(station, readings, start_ns, end_ns)  # each reading holds until the next, or until a gap
     state = observe(station, timeline)  # which pumps ran, at what speed, head and flow, and in which zone
     actual = actual_power(state)  # what the station took from the supply
     baselines = all_baselines(state, actual.power_kw, actual.modelled_kw)  # what it would take without converters
-    tariff = prices(station, timeline.starts_ns)
+    tariff = prices(station, timeline.starts_ns, readings)
     return Minutes.gather(
         timeline,
-        station_columns(state, actual, baselines, tariff.per_kwh),
+        station_columns(state, actual, baselines, tariff),
         {name: pump_columns(state, name, actual) for name in station.pumps},
         {name: point_columns(point, timeline) for name, point in station.dictating_points.items()},
         tariff,
@@ -52,6 +53,8 @@ def windows(station: Station, readings: Readings, start_ns: int, end_ns: int) ->
                 resume_ns = min(resume_ns, int(series.time_ns[index]) // HOUR_NS * HOUR_NS)
             if index + _WINDOW_READINGS < len(series):
                 stop_ns = min(stop_ns, int(series.time_ns[index + _WINDOW_READINGS]))
+        if resume_ns > start_ns and bridged(station, readings, start_ns):
+            resume_ns = start_ns
         start_ns = max(start_ns, resume_ns)
         stop_ns = min(end_ns, (min(stop_ns, start_ns + _LONGEST_WINDOW_NS) // HOUR_NS + 1) * HOUR_NS)
         if start_ns < stop_ns:

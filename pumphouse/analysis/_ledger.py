@@ -8,6 +8,7 @@ from pumphouse.analysis._baselines import BaselinePower
 from pumphouse.analysis._energy import Actual
 from pumphouse.analysis._regression import outside_reference
 from pumphouse.analysis._state import StationState
+from pumphouse.analysis._tariffs import Prices
 from pumphouse.analysis._timeline import Timeline
 from pumphouse.hydraulics._pump import Zone
 from pumphouse.hydraulics._water import water_power_kw
@@ -17,8 +18,8 @@ from pumphouse.plant._stations import DictatingPoint
 Table = dict[str, Floats]
 
 
-def station_columns(state: StationState, actual: Actual, baselines: dict[Kind, BaselinePower], price: Floats) -> Table:
-    baseline = baselines[state.station.baseline.kind]
+def station_columns(state: StationState, actual: Actual, baselines: dict[Kind, BaselinePower], prices: Prices) -> Table:
+    baseline, price = baselines[state.station.baseline.kind], prices.per_kwh
     seconds, hours = state.timeline.seconds, state.timeline.hours
     actual_kwh, volume_m3 = actual.power_kw * hours, state.flow_m3h * hours
     compared = _known(actual.power_kw, baseline.power_kw)
@@ -36,10 +37,12 @@ def station_columns(state: StationState, actual: Actual, baselines: dict[Kind, B
         "priced_s": seconds * (compared & _known(price)),
         "actual_money": actual_kwh * price * compared,
         "baseline_money": baseline.power_kw * hours * price * compared,
+        "co2_s": seconds * (compared & _known(prices.co2_kg_kwh)),
+        "saved_co2_kg": (baseline.power_kw - actual.power_kw) * hours * prices.co2_kg_kwh,
         "modelled_kwh": actual.modelled_kw * hours * compared,
         "metered_s": seconds * _known(actual.metered_kw),
         "metered_kwh": actual.metered_kw * hours,
-        "peak_kw": actual.power_kw,
+        "peak_kw": actual.peak_kw,
         "flow_s": seconds * _known(volume_m3),
         "volume_m3": volume_m3,
         "head_s": seconds * _known(head_m),
@@ -60,6 +63,8 @@ def station_columns(state: StationState, actual: Actual, baselines: dict[Kind, B
         "calibrated_s": seconds * (compared & calibrated),
         "curves_kwh": baseline.curves_kw * hours * compared,
         **{f"doubt_{name}_kwh": doubt_kw * hours * compared for name, doubt_kw in baseline.doubts_kw.items()},
+        **actual.counter_checks[None],
+        **state.volume_checks[None],
         **_baseline_columns(state, actual, baselines, price),
     }
 
@@ -106,6 +111,8 @@ def pump_columns(state: StationState, name: str, actual: Actual) -> Table:
         "duty_kwh": duty_s * power_kw / 3600,
         "model_kwh": check.model_kw * hours,
         "model_measured_kwh": check.measured_kw * hours,
+        **actual.counter_checks[name],
+        **state.volume_checks[name],
     }
 
 

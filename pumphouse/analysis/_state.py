@@ -10,6 +10,7 @@ from pumphouse._arrays import Flags, Floats, known_or, ratio
 from pumphouse.analysis._flows import Evidence, denoised, find_flows
 from pumphouse.analysis._runs import Runs, find_runs
 from pumphouse.analysis._timeline import Timeline
+from pumphouse.analysis._volumes import counted_flows
 from pumphouse.plant._stations import Measured, Pump, Station
 
 _POWER_NOISE = 0.02  # of the motors' rating: a reading this far below zero is no power, and one further is unknown
@@ -51,6 +52,7 @@ class StationState:
     curves_m3h: Floats  # what the pumps' curves and own meters say, to hold against `meter_m3h`
     head_m: Floats
     supply_kw: Floats | None  # the station's own power meter
+    volume_checks: dict[str | None, dict[str, Floats]]  # by pump, and None for the station's own counter
 
     @cached_property
     def stopped(self) -> Flags:
@@ -84,6 +86,7 @@ def observe(station: Station, timeline: Timeline) -> StationState:
     evidence = [_evidence(pump, timeline, head_m, suction_m, discharge_m) for pump in station.pumps.values()]
     scale_m3h = max((pump.model.curve.best_flow_m3h for pump in evidence), default=np.inf)
     meter_m3h = denoised(timeline.get(station, "flow"), scale_m3h)
+    evidence, meter_m3h, volume_checks = counted_flows(station, timeline, evidence, meter_m3h)
     flows = find_flows(evidence, meter_m3h, len(timeline))
 
     pumps = {}
@@ -103,7 +106,16 @@ def observe(station: Station, timeline: Timeline) -> StationState:
     supply_kw = _power_kw(timeline.get(station, "power"), rating_kw)
     estimated = meter_m3h is None and any(pump.meter_m3h is None for pump in evidence)
     return StationState(
-        station, timeline, pumps, *flows.station, estimated, meter_m3h, flows.curves_m3h, head_m, supply_kw
+        station,
+        timeline,
+        pumps,
+        *flows.station,
+        estimated,
+        meter_m3h,
+        flows.curves_m3h,
+        head_m,
+        supply_kw,
+        volume_checks,
     )
 
 

@@ -46,15 +46,18 @@ def _fitted(station: Station) -> dict[str, Any]:
 
 
 def _own(owner: Measured, scope: Scope) -> dict[str, Any]:
-    apart = {"name", "device", "signals", "pumps", "dictating_points"}
-    signals = {name: _signal(signal) for name, signal in owner.signals.items() if name in KNOWN_SIGNALS[scope]}
+    apart = {"name", "investment", "device", "signals", "pumps", "dictating_points"}
+    tariff = owner.tariff if isinstance(owner, Station) else None
+    used = {*KNOWN_SIGNALS[scope], *(series.signal for series in (tariff.all_series() if tariff else ()))}
+    signals = {name: _signal(signal) for name, signal in owner.signals.items() if name in used}
     return {**owner.model_dump(mode="json", exclude=apart, exclude_none=True), "signals": signals}
 
 
 def _signal(signal: Signal) -> dict[str, Any]:
     """Scale and address are left out: they are applied before a reading is stored."""
     described = signal.model_dump(mode="json", include={"elevation_m", "measured_at", "accuracy"}, exclude_none=True)
-    for name in ("constant", "modulus"):
-        if (value := getattr(signal, name)) is not None:
-            described[name] = value * signal.factor
+    if signal.constant is not None:
+        described["constant"] = signal.constant * signal.factor
+    if signal.id.endswith(("/energy", "/volume")) and signal.wrap:
+        described["wrap"] = list(signal.wrap)
     return {**described, "unit": signal.inner_unit}

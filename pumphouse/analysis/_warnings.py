@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from pumphouse._errors import Notice
+from pumphouse.analysis._meter_warnings import meter_findings
 from pumphouse.analysis._results import Totals
 from pumphouse.analysis._savings import measured_refusal
 from pumphouse.analysis._uncertainty import model_error
@@ -36,6 +37,7 @@ def _findings(station: Station, totals: Totals, period_s: float) -> Iterator[tup
     elif row["compared_s"] < _LEAST_COVERAGE * period_s:
         covered = _percent(row["compared_s"] / period_s)
         yield "low_coverage", f"the saving covers only {covered} of the period. {_missing(totals, period_s)}"
+    yield from meter_findings(station, totals)
     error = model_error(row)
     if error is not None and abs(error) > _MOST_MODEL_ERROR:
         off = f"curves are about {abs(error) * 100:.0f} % {'low' if error < 0 else 'high'} against the measured energy."

@@ -61,6 +61,9 @@ class _Linker:
                     plant._profiles[device.profile] = load_profile(device.profile, plant.path.parent)
         if self._faults:
             return self._faults
+        if plant.tariff:
+            with self._at("tariff"):
+                plant.tariff.bind(plant.path.parent, plant.site.zone, plant.stations)
         for station_id, station in plant.stations.items():
             place: Place = ("stations", station_id)
             station._site, station._tariff = plant.site, plant.tariff

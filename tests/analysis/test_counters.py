@@ -1,5 +1,7 @@
 """kWh and volume counters against a truth that the test makes."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from support.counters import as_readings, spoiled, totalised, troubled, true_run
@@ -188,7 +190,7 @@ def test_a_period_may_be_cut_at_any_minute(seed):
     minutes = 900 * step_s // 60 + 5
     edges = (T0 + np.unique([0, *random.integers(minutes, size=8), minutes]) * MINUTE_NS).tolist()
     parts = Totals.empty(station)
-    for start_ns, end_ns in zip(edges, edges[1:], strict=False):
+    for start_ns, end_ns in pairwise(edges):
         parts.add(evaluate_totals(station, readings, start_ns, end_ns))
     assert_same_totals(parts, evaluate_period(station, readings, edges[0], edges[-1]).totals())
     assert parts.station["compared_s"] > 0

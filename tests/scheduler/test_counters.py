@@ -3,9 +3,10 @@ import pytest
 from support.counters import troubled
 from support.files import make_plant
 from support.stations import PUMP_TYPE, on_converter, signals
-from support.store import T0, as_samples, assert_same_totals
+from support.store import T0, as_samples, assert_same_totals, query, steady_readings
 
-from pumphouse._readings import DAY_NS, MINUTE_NS
+from pumphouse._clock import to_datetime
+from pumphouse._readings import DAY_NS, HOUR_NS, MINUTE_NS
 from pumphouse.analysis import _counter_window
 from pumphouse.analysis._evaluate import evaluate_totals
 from pumphouse_services.scheduler import _step
@@ -46,3 +47,24 @@ def test_live_results_equal_an_audit_however_counters_arrive(database, tmp_path,
         found = read_totals(database, [station], *period)["s"]
         assert_same_totals(found, evaluate_totals(station, readings, *period))
     assert found.station["actual_kwh"] > 0
+
+
+def test_a_price_file_is_read_again_when_it_changes_and_a_broken_one_stops_nothing(database, tmp_path, caplog):
+    def publish(*prices):
+        rows = (f"{to_datetime(T0 + hour * HOUR_NS).isoformat()},{price}\n" for hour, price in enumerate(prices))
+        (tmp_path / "prices.csv").write_text("time,price\n" + "".join(rows))
+
+    publish(1, 2)
+    station = {"signals": signals("flow", "head"), "pumps": {"P1": on_converter()}}
+    tariff = {"series": {"file": "prices.csv", "column": "price", "per": "kWh"}}
+    plant = make_plant(tmp_path, {"tariff": tariff, "pump_types": {"pump": PUMP_TYPE}, "stations": {"s": station}})
+    refresher = Refresher(database, plant)
+    for hour, prices, expected in ((1, (1, 2), 2), (2, (1, 2, -3, 4), -3), (3, (), 4)):
+        publish(*prices)
+        start_ns = T0 + hour * HOUR_NS
+        write_samples(database, as_samples(steady_readings("s", start_ns, count=6)))
+        refresher.round()
+        row = read_totals(database, plant.stations.values(), start_ns, start_ns + HOUR_NS)["s"].station
+        assert row["actual_money"] / row["actual_kwh"] == pytest.approx(expected)
+    assert "prices.csv" in caplog.text
+    assert query(database, "SELECT count(DISTINCT model) FROM station_minute") == [(2,)]

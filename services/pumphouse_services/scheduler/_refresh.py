@@ -6,11 +6,15 @@ import threading
 import time
 from typing import NamedTuple
 
+from pumphouse._errors import InputError
 from pumphouse.analysis._version import model_version
 from pumphouse.plant._plant import Plant
+from pumphouse.plant._price_series import PriceSeries
+from pumphouse.plant._stations import Station
 from pumphouse_services.scheduler._step import step
 from pumphouse_services.store._database import Database, StoreUnavailableError
 from pumphouse_services.store._queue import claim, waiting
+from pumphouse_services.store._reference import learned_from_store
 
 _log = logging.getLogger(__name__)
 
@@ -42,7 +46,8 @@ class Refresher:
 
     def __init__(self, database: Database, plant: Plant, *, wait: bool = False) -> None:
         self._database, self._stations, self._wait = database, plant.stations, wait
-        self._models = {name: model_version(station) for name, station in plant.stations.items()}
+        self._tariff = plant.tariff
+        self._models: dict[str, tuple[Station, tuple[str | None, ...], str]] = {}  # with what each was made of
         # By station and `fresh`, so that history that fails never holds back live results.
         self._failed: dict[tuple[str, bool], _Failure] = {}
         self.stopping = threading.Event()
@@ -57,6 +62,7 @@ class Refresher:
 
     def round(self) -> float:
         """Fresh work for all stations, then the backlog for as long again. Returns the seconds of the first."""
+        self._reread_prices()
         began = time.monotonic()
         self.take_fresh()
         fresh_s = time.monotonic() - began
@@ -91,10 +97,11 @@ class Refresher:
         if self.stopping.is_set():
             return False
         try:
-            with claim(self._database, self._stations[name], wait=self._wait) as claimed:
+            station = learned_from_store(self._database, self._stations[name])
+            with claim(self._database, station, wait=self._wait) as claimed:
                 if claimed is None:
                     return False
-                minutes = step(claimed, self._stations[name], self._models[name], fresh=fresh)
+                minutes = step(claimed, station, self._model_of(station), fresh=fresh)
         except StoreUnavailableError:
             raise
         except Exception as error:
@@ -104,6 +111,25 @@ class Refresher:
         if self._failed.pop((name, fresh), None):
             _log.info("Results of %s are being updated again", name)
         return True
+
+    def _model_of(self, station: Station) -> str:
+        """A fit of the measured baseline, or a newer price file, makes another version."""
+        prices = tuple(series.digest for series in self._price_series())
+        known = self._models.get(station.id)
+        if not known or known[0] is not station or known[1] != prices:
+            known = self._models[station.id] = station, prices, model_version(station)
+        return known[2]
+
+    def _price_series(self) -> list[PriceSeries]:
+        return list(self._tariff.all_series()) if self._tariff else []
+
+    def _reread_prices(self) -> None:
+        """A market's file gains tomorrow's prices each day, and nobody should have to restart for that."""
+        for series in self._price_series():
+            try:
+                series.reread()
+            except InputError as error:
+                _log.error("The prices read earlier stay in use: %s", error)
 
     def _note_failure(self, name: str, fresh: bool, error: Exception) -> None:
         if (name, fresh) not in self._failed:

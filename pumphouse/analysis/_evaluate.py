@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pumphouse._readings import DAY_NS, HOUR_NS, Readings
+from pumphouse.advice._avoidable import avoidable_columns
 from pumphouse.analysis._baselines import all_baselines
 from pumphouse.analysis._energy import actual_power
 from pumphouse.analysis._learning import learned
@@ -31,9 +32,10 @@ def evaluate_period(station: Station, readings: Readings, start_ns: int, end_ns:
     actual = actual_power(state)  # what the station took from the supply
     baselines = all_baselines(state, actual.power_kw, actual.modelled_kw)  # what it would take without converters
     tariff = prices(station, timeline.starts_ns, readings)
+    avoidable = avoidable_columns(state, tariff.per_kwh)  # what the best choice of pumps would have saved
     return Minutes.gather(
         timeline,
-        station_columns(state, actual, baselines, tariff),
+        station_columns(state, actual, baselines, tariff) | avoidable,
         {name: pump_columns(state, name, actual) for name in station.pumps},
         {name: point_columns(point, timeline) for name, point in station.dictating_points.items()},
         tariff,

@@ -50,6 +50,8 @@ def summarise(totals: Totals, period_s: float, station: Station | None = None) -
         "baseline": station.baseline.kind if station else None,
         "baselines": baselines,
         "calibrated": _share(row["calibrated_s"], row["compared_s"]),
+        "avoidable_kwh": _if(row["advised_s"], row["avoidable_kwh"]),
+        "avoidable_money": _if(row["advised_s"] and row["priced_s"], row["avoidable_money"]),
         "metered_kwh": _if(row["metered_s"], row["metered_kwh"]),
         "model_error": model_error(row),
         "specific_energy_kwh_m3": _over(row["paired_kwh"], row["paired_m3"]),

@@ -4,7 +4,7 @@ from random import Random
 
 from pumphouse_services.simulator._controllers import Cascade, LevelControl, MixedPair
 from pumphouse_services.simulator._demand import Demand
-from pumphouse_services.simulator._loops import IntegralLoop, PiLoop
+from pumphouse_services.simulator._loops import IntegralLoop, level_loop, working_point
 from pumphouse_services.simulator._networks import Mains, Reservoir, Works
 from pumphouse_services.simulator._pumps import Catalogue, Pump
 from pumphouse_services.simulator._station import Source, Station
@@ -59,9 +59,10 @@ def second_lift(random: Random) -> Station[Mains]:
         ),
     }
     mains = Mains(Demand(1650, 2600, random), usual_discharge_m=56, static_m=16, friction=6e-7, works=Works(1400))
+    night = working_point(_SPLIT_CASE, flow_m3h=1650, head_m=53, static_m=13)  # where the loop is liveliest
     controller = MixedPair(
         setpoint_m=56,
-        speed_loop=IntegralLoop(plant_gain=130, settle_s=3, least=0.76, most=1, output=0.87),
+        speed_loop=IntegralLoop(night.pressure_gain_m, settle_s=3, least=0.76, most=1, output=0.87),
         valve_loop=IntegralLoop(plant_gain=5500, settle_s=6, least=0, most=1, output=0),
         fallback_loop=IntegralLoop(plant_gain=200, settle_s=6, least=0, most=1, output=0),
     )
@@ -76,7 +77,8 @@ def booster(random: Random) -> Station[Mains]:
         "P3": Pump(_MULTISTAGE, head_factor=1.002, power_factor=0.995, ramp_s=10, meter_kwh=60_410),
     }
     mains = Mains(Demand(58, 260, random), usual_discharge_m=54, static_m=21, friction=7e-5)
-    loop = IntegralLoop(plant_gain=105, settle_s=3, least=0.6, most=1, output=0.8)
+    night = working_point(_MULTISTAGE, flow_m3h=58, head_m=33.5, static_m=0.5)
+    loop = IntegralLoop(night.pressure_gain_m, settle_s=3, least=0.6, most=1, output=0.8)
     controller = Cascade(setpoint_m=54, speed_loop=loop, add_above_m3h=107, drop_below_m3h=98)
     return Station(pumps, Source(head_m=20.5, daily_swing_m=0.4, resistance=3e-5), mains, controller)
 
@@ -88,6 +90,7 @@ def reservoir(random: Random) -> Station[Reservoir]:
         "P2": Pump(_END_SUCTION, head_factor=0.982, power_factor=1.025, meter_kwh=149_880),
     }
     tank = Reservoir(Demand(120, 410, random), floor_m=22, resistance=5e-5, area_m2=400, overflow_m=4.5, level_m=3.3)
-    loop = PiLoop(gain=0.25, integral_s=4 * 3600, least=0.755, most=0.96, integral=0.82)
+    usual = working_point(_END_SUCTION, flow_m3h=300, head_m=27.9, static_m=23.4)
+    loop = level_loop(usual, tank.area_m2, settle_s=3 * 3600, least=0.755, most=0.96, output=0.82)
     controller = LevelControl(setpoint_m=3.4, speed_loop=loop, sleep_above_m=4.0, wake_below_m=3.4)
     return Station(pumps, Source(head_m=2, daily_swing_m=0.2), tank, controller)

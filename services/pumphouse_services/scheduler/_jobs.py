@@ -4,6 +4,7 @@ import logging
 import threading
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import partial
 
 from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
@@ -11,6 +12,7 @@ from apscheduler.schedulers.background import BackgroundScheduler
 from pumphouse.plant._plant import Plant
 from pumphouse_services.scheduler._refresh import Refresher
 from pumphouse_services.store._database import Database, StoreUnavailableError
+from pumphouse_services.store._retention import apply_retention
 
 _log = logging.getLogger(__name__)
 # APScheduler would announce each run.
@@ -38,6 +40,7 @@ class Scheduler:
 
     def __init__(self, database: Database, plant: Plant, *, every_s: float = 2.0) -> None:
         self._refresher = Refresher(database, plant)
+        self._apply_retention = partial(apply_retention, database, plant)
         self._every_s = every_s
         self._last_refresh: datetime | None = None
         self._error: str | None = None
@@ -51,6 +54,7 @@ class Scheduler:
     def start(self) -> None:
         self._jobs.start()
         self._plan(0.0)
+        self._jobs.add_job(self._apply_retention, "interval", hours=1, next_run_time=datetime.now(UTC))
 
     def stop(self) -> None:
         """Waits for the step in hand. A stopped scheduler cannot be started again."""

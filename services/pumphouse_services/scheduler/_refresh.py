@@ -4,6 +4,8 @@ import logging
 import random
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 from pumphouse._errors import InputError
@@ -20,6 +22,7 @@ _log = logging.getLogger(__name__)
 
 _RETRY_S = 60.0  # for a station that failed
 _BACKLOG_S = 2.0  # of each round, at least
+_WORKERS = 2  # one station is evaluated while the server works on another
 
 
 class RefreshError(RuntimeError):
@@ -54,6 +57,7 @@ class Refresher:
         self.behind: list[str] = []  # stations with a backlog
         self.catching_up = False  # it ran out of time with a backlog that it can work on
         self.minutes = 0
+        self._counting = threading.Lock()
 
     @property
     def failures(self) -> dict[str, str]:
@@ -70,8 +74,9 @@ class Refresher:
         return fresh_s
 
     def take_fresh(self) -> None:
-        for name in self._due(waiting(self._database, self._stations).changed, fresh=True):
-            self._step(name, fresh=True)
+        due = self._due(waiting(self._database, self._stations).changed, fresh=True)
+        with ThreadPoolExecutor(_WORKERS, "refresh") as workers:
+            list(workers.map(partial(self._step, fresh=True), due))
 
     def take_backlog(self, seconds: float) -> None:
         deadline = time.monotonic() + seconds
@@ -107,7 +112,8 @@ class Refresher:
         except Exception as error:
             self._note_failure(name, fresh, error)
             return False
-        self.minutes += minutes
+        with self._counting:
+            self.minutes += minutes
         if self._failed.pop((name, fresh), None):
             _log.info("Results of %s are being updated again", name)
         return True

@@ -17,7 +17,9 @@ def step(claim: Claim, station: Station, model: str, *, fresh: bool) -> int:
     work = _widened(claim, station, claim.take_changed()) if fresh else claim.take_backlog()
     if not work:
         return 0
-    *older, (start_ns, end_ns) = merged([*work, *claim.adopt(model)])
+    if not (periods := claim.recomputable(merged([*work, *claim.adopt(model)]))):
+        return 0
+    *older, (start_ns, end_ns) = periods
     cut_ns = _cut_ns(claim, station, start_ns, end_ns)
     claim.defer([*older, (start_ns, cut_ns)] if start_ns < cut_ns else older)
     period = cut_ns, end_ns

@@ -10,7 +10,7 @@ from pumphouse.analysis._counter_window import CounterWindow, joined
 from pumphouse.analysis._counters import Counter, counters_of, select
 from pumphouse.analysis._timeline import with_spans
 from pumphouse.plant._stations import Station
-from pumphouse_services.store._samples import fetch_readings, series_of, steps_near
+from pumphouse_services.store._fetch import fetch_readings, series_of, steps_near
 from pumphouse_services.store._signals import StoredSignals
 
 _PAGE = """SELECT array_send(array_agg(time)), array_send(array_agg(value)),

@@ -17,9 +17,10 @@ from pumphouse.analysis._version import model_description
 from pumphouse.plant._stations import Station
 from pumphouse_services.store._counters import StoredCounters
 from pumphouse_services.store._database import Database
+from pumphouse_services.store._fetch import Steps, steps_near
 from pumphouse_services.store._locks import Lock, take
 from pumphouse_services.store._results import replace_minutes
-from pumphouse_services.store._samples import Steps, steps_near
+from pumphouse_services.store._retention import recomputable
 from pumphouse_services.store._signals import NEVER, Sensors, StoredSignals
 
 Period = tuple[int, int]
@@ -109,6 +110,10 @@ class Claim:
             [self._station.id, to_datetime(start_ns - HOUR_NS), to_datetime(end_ns)],
         )
         return [(max(to_ns(hour), start_ns), min(to_ns(hour) + HOUR_NS, end_ns)) for (hour,) in hours]
+
+    def recomputable(self, periods: list[Period]) -> list[Period]:
+        """Without the time whose samples a retention has deleted."""
+        return recomputable(self._connection, self._station, periods)
 
     def steps_near(self, period: Period) -> Steps:
         return steps_near(self._connection, self._station, self.signals, *period)

@@ -1,20 +1,17 @@
 """Samples into and out of the store. Times are kept to the microsecond, and the first sample of a time stays."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 import numpy as np
-import psycopg
 
 from pumphouse._arrays import Flags, Floats, Ints
 from pumphouse._clock import to_datetime, to_ns
 from pumphouse._errors import InputError
-from pumphouse._readings import DAY_NS, HOUR_NS, Quality, Readings, Sample, Samples, Series
+from pumphouse._readings import DAY_NS, Quality, Readings, Sample, Samples, Series
 from pumphouse.analysis._counters import select
-from pumphouse.analysis._timeline import reach_ns
 from pumphouse.plant._stations import Station
-from pumphouse_services.store._binary import array_of, times_of
+from pumphouse_services.store._counters import StoredCounters
 from pumphouse_services.store._database import Database
 from pumphouse_services.store._ingest import Batch, ingest
 from pumphouse_services.store._signals import NEVER, StoredSignals
@@ -101,68 +98,10 @@ def _refusal(name: str, time_ns: int, step_s: float) -> InputError:
     )
 
 
-@dataclass(frozen=True)
-class Steps:
-    """The usual steps of the samples that can bear on a period; zero where there are none."""
-
-    shortest_s: float
-    longest_s: float
-
-
-def steps_near(
-    connection: psycopg.Connection, station: Station, stored: StoredSignals, start_ns: int, end_ns: int
-) -> Steps:
-    widest_ns = reach_ns(station, stored.longest_step_s)
-    rows = connection.execute(
-        "SELECT min(shortest_step_s), longest_step_s, min(time), max(time) FROM sampled_hour"
-        " WHERE station = %s AND time > %s AND time < %s GROUP BY longest_step_s",
-        [station.id, to_datetime(start_ns - widest_ns - HOUR_NS), to_datetime(end_ns + widest_ns)],
-    )
-    near = [
-        (shortest_s, longest_s)
-        for shortest_s, longest_s, first, last in rows
-        if to_ns(first) - (reach := reach_ns(station, longest_s)) < end_ns and to_ns(last) + HOUR_NS + reach > start_ns
-    ]
-    return Steps(min((pair[0] for pair in near), default=0.0), max((pair[1] for pair in near), default=0.0))
-
-
 def read_readings(database: Database, station: Station, start_ns: int, end_ns: int) -> dict[str, Series]:
-    """The sensors that exist at a period's end, with the readings around it. For counters see `StoredCounters`."""
+    """What `evaluate_period` needs for a period: the sensors that exist at its end, with the readings around it."""
     with database.connection() as connection:
-        stored = StoredSignals.read(connection, station)
-        steps = steps_near(connection, station, stored, start_ns, end_ns)
-        return fetch_readings(connection, station, stored, steps, start_ns, end_ns)
-
-
-def fetch_readings(
-    connection: psycopg.Connection,
-    station: Station,
-    stored: StoredSignals,
-    steps: Steps,
-    start_ns: int,
-    end_ns: int,
-    present_ns: int | None = None,
-) -> dict[str, Series]:
-    readings = dict.fromkeys(sorted(stored.sensors.present(station, present_ns or end_ns)), Series.empty())
-    names = {stored.numbers[name]: name for name in readings if name in stored.numbers}
-    context_ns = reach_ns(station, steps.longest_s)
-    rows = connection.execute(
-        """SELECT wanted.signal, found.* FROM unnest(%s::integer[]) AS wanted (signal), LATERAL (
-            SELECT array_send(array_agg(time)), array_send(array_agg(coalesce(value, 'NaN'))),
-                array_send(array_agg(step_s)), array_send(array_agg(averaged))
-            FROM sample WHERE signal = wanted.signal AND time >= %s AND time <= %s
-        ) AS found""",
-        [list(names), to_datetime(start_ns - context_ns), to_datetime(end_ns + context_ns)],
-        binary=True,
-        prepare=False,  # a plan for these very times opens only their partitions
-    )
-    return readings | {names[number]: series_of(*columns) for number, *columns in rows}
-
-
-def series_of(times: bytes | None, values: bytes | None, usual: bytes | None, averaged: bytes | None) -> Series:
-    """From the server's arrays, in any order."""
-    series = Series(times_of(times), array_of(values, "f8"), array_of(usual, "f8"), array_of(averaged, "?"))
-    return select(series, np.argsort(series.time_ns, kind="stable"))
+        return StoredCounters(connection, station, StoredSignals.read(connection, station)).readings(start_ns, end_ns)
 
 
 def latest_samples(database: Database, signal_ids: Iterable[str] | None = None) -> dict[str, Sample]:

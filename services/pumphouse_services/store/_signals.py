@@ -1,9 +1,9 @@
 """The table of signals: their numbers, and a summary of each one's samples that spares searching them."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import psycopg
@@ -124,6 +124,7 @@ class StoredSignals:
     numbers: dict[str, int]
     longest_step_s: float
     sensors: Sensors
+    steps_by_hours: dict[tuple[int, int], list[Any]] = field(default_factory=dict)  # what `steps_near` has read
 
     @classmethod
     def read(cls, connection: psycopg.Connection, station: Station) -> Self:

@@ -154,6 +154,12 @@ def test_lost_data_holds_an_alarm_across_a_restart(database, make_plant):
     assert events(database) == ["raised", "returned"]
 
 
+def test_an_active_alarm_that_is_disabled_is_retired_for_good(database, make_plant):
+    put_alarm(database, "collector_silent", "", station="")
+    watch_for(database, make_plant(), 0, 15)
+    assert events(database) == ["raised", "retired"]
+
+
 def test_a_shelf_expires_and_wakes_and_an_alarm_of_a_removed_pump_is_retired(database, make_plant, hook):
     put_alarm(database, "zone_left", "town/gone")
     held = put_alarm(database, "pressure_low", "town/hill")

@@ -1,16 +1,21 @@
 """The checks of one pump, on the flows, heads and powers that `evaluate` finds."""
 
+import logging
+from functools import partial
+
 import numpy as np
 
 from pumphouse._arrays import Floats, Ints, known_or, ratio
 from pumphouse.analysis._state import PumpState
 from pumphouse.hydraulics._water import GRAVITY_M_S2
 from pumphouse.plant._stations import Measured, Pump, Station
+from pumphouse_services.advice._quote import quote
 from pumphouse_services.alarms._duty import Duty
 from pumphouse_services.alarms._rules import Rule
 from pumphouse_services.alarms._timer import Verdict, Verdicts, judge
 from pumphouse_services.alarms._watched import Finding
 
+_log = logging.getLogger(__name__)
 _ATMOSPHERE_LESS_VAPOUR_PA = 101_325 - 2_340  # at sea level and 20 °C
 _HOUR_S = 3600.0
 
@@ -37,8 +42,19 @@ def zone(duty: Duty, name: str, rule: Rule) -> Finding:
     verdicts = duty.agreed(name, lambda pump: judge(side * (pump.flow_m3h - edge_m3h), rule.dead_band * edge_m3h))
     if (verdicts == Verdict.BEYOND).any():  # no flow has an alarm of its own
         verdicts[(state.flow_m3h < model.no_flow_m3h * speed) | duty.shut_in(name)] = Verdict.WAIT
-    parameters = {"speed": speed, "head_m": duty.state.head_m, "station_m3h": duty.state.flow_m3h}
-    return Finding(duty.while_running(name, verdicts), state.flow_m3h, edge_m3h, "m3/h", parameters)
+    verdicts = duty.while_running(name, verdicts)
+    return Finding(verdicts, state.flow_m3h, edge_m3h, "m3/h", {"advice": partial(_advice, duty, verdicts)})
+
+
+def _advice(duty: Duty, verdicts: Verdicts, row: int) -> object:
+    """A better way to run the station's duty, unless that duty is itself in doubt."""
+    if verdicts[row] != Verdict.BEYOND or duty.doubtful[row]:
+        return None
+    try:
+        return quote(duty.state, row)
+    except Exception:  # an alarm must not wait on its advice
+        _log.debug("No advice for station %s", duty.station.id, exc_info=True)
+        return None
 
 
 def no_flow(duty: Duty, name: str, rule: Rule) -> Finding:

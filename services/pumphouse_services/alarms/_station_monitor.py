@@ -94,8 +94,8 @@ class StationMonitor:
             defaults = {}
             if kind in _OUTLAST_RAMP:
                 defaults["on_delay_s"] = max(DEFAULTS[kind].on_delay_s, max(self.settle_s.values()) + 5)
-            if kind == "efficiency_loss" and getattr(pump.model, "calibrated", False):
-                defaults["limit"] = _CALIBRATED_EXCESS
+            if kind == "efficiency_loss" and pump.model.calibrated and (fit := pump.model.calibration):
+                defaults["limit"] = max(_CALIBRATED_EXCESS, 2 * fit.power_doubt)
             if pumps.applies(kind, self.station, pump):
                 yield owner.rule(kind, **defaults), partial(check, name=pump.id)
 

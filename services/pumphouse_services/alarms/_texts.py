@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pumphouse.plant._site import Site
+from pumphouse_services.advice._quote import quoted
 from pumphouse_services.alarms._states import Facts
 from pumphouse_services.alarms._words import WORDS, Words
 from pumphouse_services.language._catalogues import mark
@@ -79,8 +80,9 @@ def english(facts: Facts) -> str:
 
 
 def _cure(facts: Facts, words: Words, wording: Wording) -> str:
-    """What to do. Advice that depends on the station's duty belongs here, worded from the alarm's parameters."""
-    return str(facts.parameters.get("action") or (words.cure and wording.text(words.cure)))
+    """What to do: the site's own instruction, or else the advice for this very duty, or else the kind's."""
+    given = facts.parameters
+    return given.get("action") or quoted(given.get("advice"), wording) or (words.cure and wording.text(words.cure))
 
 
 def _told_apart(facts: Facts, measure: str, wording: Wording) -> tuple[str, str]:

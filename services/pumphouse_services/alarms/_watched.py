@@ -19,7 +19,7 @@ _REFRESH_NS = 10 * SECOND_NS
 
 @dataclass(frozen=True)
 class Finding:
-    """What a check finds in each interval. Each figure is an array of the same length, or one for all."""
+    """What a check finds in each interval. A figure is an array, a function of the row, or one for all."""
 
     verdicts: Verdicts
     value: Floats | float | None = None  # None for how long it has lasted, against the on delay
@@ -56,8 +56,9 @@ class Watched:
     def take(self, edges_ns: Ints, finding: Finding, rows: slice = slice(0, None)) -> list[Report]:
         """`edges_ns` bound the intervals that `rows` picks from the finding."""
         timer, verdicts, reports = self.timer, finding.verdicts[rows], []
-        turns = timer.run(edges_ns, verdicts) if self.rule.enabled else []
-        for time_ns, row, active, suppressed_by in turns:
+        if not self.rule.enabled:
+            return []
+        for time_ns, row, active, suppressed_by in timer.run(edges_ns, verdicts):
             facts = self._facts(finding, rows.start + row, timer.on_delay_s)
             reports.append(
                 Report(time_ns, self.rule.condition(active=active, suppressed_by=suppressed_by, **facts), True)
@@ -84,5 +85,7 @@ def next_due_ns(watched: Iterable[Watched], at_most_ns: int) -> int:
 
 
 def _at(values: Any, row: int) -> Any:
+    if callable(values):
+        return values(row)
     value = values[row].item() if isinstance(values, np.ndarray) else values
     return None if isinstance(value, float) and not math.isfinite(value) else value

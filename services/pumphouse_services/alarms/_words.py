@@ -29,7 +29,10 @@ WORDS = {
         "flow",
         mark("Pump running with no flow"),
         mark("Flow is {value}, under {limit}."),
-        mark("Stop the pump before it overheats. Check its valves, its check valve and its priming."),
+        mark(
+            "Stop the pump before it overheats. Check its valves, its priming, and whether another pump"
+            " holds its check valve shut."
+        ),
     ),
     "motor_overload": Words(
         "power",

@@ -29,8 +29,8 @@ class Fault(StrEnum):
 _AMOUNTS = {
     Fault.EFFICIENCY_LOSS: (0.05, 0.0, 0.9),
     Fault.METER_BIAS: (0.2, -1.0, 10.0),
-    Fault.LOW_SUCTION: (8.0, 0.0, 30.0),
-    Fault.LOW_VOLTAGE: (0.25, 0.0, 0.5),
+    Fault.LOW_SUCTION: (9.5, 0.0, 30.0),
+    Fault.LOW_VOLTAGE: (0.4, 0.0, 0.5),
     Fault.BURST: (0.5, 0.0, 5.0),
     Fault.POINT_OFFSET: (-11.0, -50.0, 50.0),
     Fault.STRAY_INFLOW: (600.0, 0.0, 5000.0),

@@ -12,6 +12,7 @@ class Lock(IntEnum):
     PARTITIONS = 0x50480002
     SIGNALS = 0x50480003
     STATION = 0x50480004
+    WATCH = 0x50480041  # held for a whole session, unlike the others
 
 
 def take(connection: psycopg.Connection, lock: Lock, name: str = "", *, wait: bool = True) -> bool:

@@ -16,9 +16,9 @@ from pumphouse_services.alarms._states import Alarm, Condition, Step, follow
 from pumphouse_services.store._alarms import locked, save
 from pumphouse_services.store._binary import array_of, times_of
 from pumphouse_services.store._database import Database
+from pumphouse_services.store._locks import Lock
 from pumphouse_services.store._outbox import post
 
-_LOCK = 0x50480041
 _QUALITIES = {int(quality): quality for quality in Quality}
 # The server ends the session of a watch that hangs, and with it both its lock and its means to write.
 _DEPOSE_IF_IDLE = """SELECT set_config(name, '10s', false) FROM pg_settings
@@ -29,7 +29,7 @@ _DEPOSE_IF_IDLE = """SELECT set_config(name, '10s', false) FROM pg_settings
 def leading(database: Database) -> Iterator[psycopg.Connection | None]:
     """The one connection through which alarms may be raised and sent, or None while another process has it."""
     with database.connection() as connection:
-        [(taken,)] = connection.execute("SELECT pg_try_advisory_lock(%s::integer, 0)", [_LOCK])
+        [(taken,)] = connection.execute("SELECT pg_try_advisory_lock(%s::integer, 0)", [int(Lock.WATCH)])
         if not taken:
             yield None
             return

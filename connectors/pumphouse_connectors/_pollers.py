@@ -25,7 +25,7 @@ class Wiring:
     """
 
     def __init__(self, plant: Plant, earlier: "Wiring | None" = None) -> None:
-        _quieten_libraries()
+        quieten_libraries()
         self.links: Links = Links(earlier.links if earlier else None)
         self.sessions: Sessions = Sessions(earlier.sessions if earlier else None)
         self.devices: dict[str, Device] = {}
@@ -122,7 +122,7 @@ def _pollers_of(wiring: Wiring) -> list[Poller]:
     return [Poller(name, reader, wiring.devices[name].every_s) for name, reader in wiring.readers.items()]
 
 
-def _quieten_libraries() -> None:
+def quieten_libraries() -> None:
     """They log every failed attempt, where a poller logs the first. A level that was set on purpose stays."""
     for name in ("pymodbus", "asyncua"):
         logger = logging.getLogger(name)

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from pumphouse.plant._fields import FaultError, Section
 
 RegisterType = Literal["int16", "uint16", "int32", "uint32", "int64", "uint64", "float32", "float64"]
+Order = Literal["ABCD", "CDAB", "BADC", "DCBA"]
 BIT_TABLES = ("coil", "discrete")
 
 _ADDRESSES = 65536
@@ -46,7 +47,7 @@ class Address(Section):
     parts: list[Part] = []
     table: Literal["holding", "input", "coil", "discrete"] = "holding"
     type: RegisterType = "uint16"
-    order: Literal["ABCD", "CDAB", "BADC", "DCBA"] = "ABCD"
+    order: Order = "ABCD"
     bit: int | None = Field(None, ge=0, le=63)
     bits: tuple[int, int] | None = None  # the lowest and the highest of a field
     node: str | None = None

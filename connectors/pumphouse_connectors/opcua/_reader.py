@@ -1,6 +1,8 @@
 """Reading the variables of an OPC UA server, by polling or from a subscription."""
 
+import time
 from collections.abc import Sequence
+from datetime import UTC, datetime
 from urllib.parse import unquote
 
 from asyncua import ua
@@ -9,11 +11,13 @@ from pumphouse._readings import Quality, Samples
 from pumphouse.plant._devices import Device
 from pumphouse.plant._signals import Signal
 from pumphouse_connectors._conversion import Conversion, invalid_codes
-from pumphouse_connectors._reader import Reading
+from pumphouse_connectors._reader import ReadError, Reading
 from pumphouse_connectors.opcua._device_time import DeviceTime
 from pumphouse_connectors.opcua._session import Session
 from pumphouse_connectors.opcua._statuses import quality_of
 from pumphouse_connectors.opcua._subscription import Subscription
+
+_CLOCK = ua.NodeId(ua.Int32(ua.ObjectIds.Server_ServerStatus_CurrentTime))
 
 
 class OpcUaReader:
@@ -44,6 +48,16 @@ class OpcUaReader:
 
     def restamp(self, samples: Samples, received_ns: int) -> Samples:
         return self._time.restamp(samples, received_ns) if self._time else samples
+
+    async def clock_ahead_s(self) -> float | None:
+        """The server's clock against ours; None if it does not tell."""
+        try:
+            async with self._session.opened():
+                (data,) = await self._session.read([_CLOCK])
+        except ReadError:
+            return None
+        told = data.Value.Value if data.Value else None
+        return told.replace(tzinfo=UTC).timestamp() - time.time() if isinstance(told, datetime) else None
 
     async def retire(self) -> None:
         subscription, self._subscription = self._subscription, None

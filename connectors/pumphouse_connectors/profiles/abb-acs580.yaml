@@ -18,3 +18,7 @@ signals:
   fault: {register: 3, bit: 3}
   warning: {register: 3, bit: 7}
   fault_code: {register: 400}
+samples:
+  - holding: {3: [0x0084], 117: [1, 23, 456], 400: [0], 20201: [0x4368, 2], 20211: [4987, 0, 0xC822, 0], 20227: [0x86A0, 1]}
+    expect:
+      {frequency: 49.87, speed: 1483.28, current: 512.34, power: 1000, energy: 1023456, running: 1, fault: 0, warning: 1, fault_code: 0}

@@ -1,0 +1,1 @@
+"""Looking at a site by hand: `probe`, `browse` and `doctor`."""

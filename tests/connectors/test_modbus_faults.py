@@ -2,11 +2,16 @@ import asyncio
 import logging
 import os
 import sys
+import time
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from support.modbus_server import Gateway, Unit
 from support.net import free_port
-from support.polling import plant_with, polling, scan, scan_until
+from support.polling import plant_with, polling, scan, scan_until, until
+
+from pumphouse_connectors.modbus._owed import Owed, Request
 
 FAR_APART = {"a": {"register": 100}, "b": {"register": 200}, "c": {"register": 300}}
 OWN_ADDRESS = {100: 100, 200: 200, 300: 300}
@@ -139,3 +144,70 @@ async def test_a_serial_port_that_is_not_there(tmp_path):
     plant = plant_with(tmp_path, {"d": {"modbus": f"rtu://{(tmp_path / 'tty').as_posix()}"}}, FAR_APART)
     async with polling(plant) as (poller,):
         assert set((await scan(poller)).values()) == {"unreachable"}
+
+
+class SlowGateway(Gateway):
+    """It keeps one reply back, and sends it when the next request comes, however much later that is."""
+
+    hold, held = None, b""
+
+    async def reply_to(self, request):
+        reply = await super().reply_to(request)
+        if len(self.requests) == self.hold:
+            self.held = reply
+            return None
+        if self.held:
+            self._writers[-1].write(self.held)
+            self.held = b""
+            await asyncio.sleep(0.02)
+        return reply
+
+
+@pytest.mark.parametrize("hold", [1, 2, 3])
+async def test_an_rtu_reply_forwarded_to_a_new_connection_is_not_taken_for_the_next(tmp_path, hold):
+    async with SlowGateway({1: Unit(holding={n: n for n in range(400)})}, rtu=True) as gateway:
+        gateway.hold = hold
+        plant = plant_with(tmp_path, {"d": {"modbus": gateway.url, "timeout": "0.15 s"}}, FAR_APART)
+        async with polling(plant) as (poller,):
+            while (found := await scan(poller)) != ALL_GOOD:
+                assert all(value in (ALL_GOOD[name], "timeout") for name, value in found.items())
+                await asyncio.sleep(0.02)
+        assert gateway.connections > 1
+
+
+@given(st.lists(st.tuples(st.integers(1, 3), st.sampled_from(["now", "late", "lost", "refused"]), st.booleans())))
+def test_no_order_of_late_and_lost_replies_gives_one_request_the_words_of_another(script):
+    owed, on_the_way = Owed(), []
+    for number, (size, fate, arrives) in enumerate(script):
+        wanted = Request("holding", number, size)
+        sent = wanted.marker if owed.clashes_with(wanted) else wanted
+        owed.sent(sent)
+        if fate != "lost":
+            on_the_way.append(None if fate == "refused" else sent)
+        if on_the_way and (arrives or fate == "now"):
+            reply = on_the_way.pop(0)
+            owed.settle(reply and reply.shape)
+            assert not (sent is wanted and reply and reply.shape == wanted.shape) or reply is wanted
+
+
+class FussyGateway(Gateway):
+    def __init__(self):
+        super().__init__({1: Unit(holding=OWN_ADDRESS)})
+        self.times = []
+
+    async def reply_to(self, request):
+        self.times.append(time.monotonic())
+        return await super().reply_to(request)
+
+
+async def test_a_device_gets_its_pauses_and_its_connection_back(tmp_path):
+    async with FussyGateway() as gateway:
+        device = {"modbus": gateway.url, "connect_pause": "300 ms", "request_pause": "100 ms", "keep_open": False}
+        async with polling(plant_with(tmp_path, {"d": device}, FAR_APART)) as (poller,):
+            began = time.monotonic()
+            assert await scan(poller) == ALL_GOOD
+            await until(gateway._writers[0].is_closing, "the connection to be closed")
+            assert await scan(poller) == ALL_GOOD
+    first, second, third = gateway.times[:3]
+    assert (first - began >= 0.3, second - first >= 0.1, third - second >= 0.1) == (True, True, True)
+    assert gateway.connections == 2

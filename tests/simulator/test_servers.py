@@ -100,7 +100,7 @@ async def test_the_model_runs_in_real_time(served):
     assert utility.model.time_ns <= time.time_ns()
 
 
-async def test_a_write_is_refused_and_counted(served):
+async def test_a_write_is_refused_and_counted(served, device_writes):
     _, live, plant = served
     async with modbus(live.ports["drive"]) as client:
         assert (await client.write_register(3, 0)).exception_code == 1
@@ -109,6 +109,8 @@ async def test_a_write_is_refused_and_counted(served):
         with pytest.raises(ua.uaerrors.BadUserAccessDenied):
             await node.write_value(1.0)
     assert live.requests.writes == {6: 1, "Write": 1}
+    assert len(device_writes) == 2
+    device_writes.clear()
 
 
 async def test_an_undefined_register_or_unit_gets_its_exception(served):

@@ -2,6 +2,8 @@
 
 import asyncio
 import struct
+import threading
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 TABLES = {1: "coil", 2: "discrete", 3: "holding", 4: "input"}
@@ -100,3 +102,19 @@ class Gateway:
         else:
             data = sum(bit << place for place, bit in enumerate(values)).to_bytes((len(values) + 7) // 8, "little")
         return bytes([function, len(data)]) + data
+
+
+@contextmanager
+def on_a_thread(server):
+    """Runs a server, which is an asynchronous context manager, for a test that is not itself asynchronous."""
+    loop = asyncio.new_event_loop()
+    thread = threading.Thread(target=loop.run_forever, daemon=True)
+    thread.start()
+    entered = asyncio.run_coroutine_threadsafe(server.__aenter__(), loop).result()
+    try:
+        yield entered
+    finally:
+        asyncio.run_coroutine_threadsafe(server.__aexit__(None, None, None), loop).result()
+        loop.call_soon_threadsafe(loop.stop)
+        thread.join()
+        loop.close()

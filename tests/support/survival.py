@@ -1,6 +1,5 @@
 """Kills and outages, against a device that counts its own reads. Shared by the tests and the benchmark."""
 
-import asyncio
 import contextlib
 import itertools
 import os
@@ -8,7 +7,6 @@ import random
 import signal
 import subprocess
 import tempfile
-import threading
 import time
 from collections import Counter
 from dataclasses import dataclass, field
@@ -24,7 +22,7 @@ from pumphouse_services.store._embedded import embedded_server
 from pumphouse_services.store._results import read_totals
 from pumphouse_services.store._samples import iter_samples, latest_samples, write_samples
 from support.files import write_plant
-from support.modbus_server import Gateway, Unit
+from support.modbus_server import Gateway, Unit, on_a_thread
 from support.net import free_port, wait_for
 from support.processes import COMMAND, ENVIRONMENT
 from support.store import assert_same_totals, query
@@ -71,21 +69,6 @@ class CountingDevice(Gateway):
         words = [n >> 16, n & 0xFFFF, 280 + n % 41, 40 + n % 5, 41 + n % 3, 48 + n % 11]
         self.units[1].holding = dict(enumerate(words))
         return await super().reply_to(request)
-
-
-@contextlib.contextmanager
-def on_a_thread(gateway):
-    loop = asyncio.new_event_loop()
-    thread = threading.Thread(target=loop.run_forever, daemon=True)
-    thread.start()
-    asyncio.run_coroutine_threadsafe(gateway.__aenter__(), loop).result()
-    try:
-        yield gateway
-    finally:
-        asyncio.run_coroutine_threadsafe(gateway.__aexit__(), loop).result()
-        loop.call_soon_threadsafe(loop.stop)
-        thread.join()
-        loop.close()
 
 
 @dataclass

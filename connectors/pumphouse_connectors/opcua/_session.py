@@ -13,7 +13,7 @@ from pumphouse.plant._devices import Device
 from pumphouse_connectors._reader import ReadError
 from pumphouse_connectors.opcua._certificates import Credentials
 from pumphouse_connectors.opcua._security import secure
-from pumphouse_connectors.opcua._statuses import explained
+from pumphouse_connectors.opcua._statuses import TRUST_US, explained
 
 _NAMESPACES = ua.NodeId(ua.Int32(ua.ObjectIds.Server_NamespaceArray))
 _READ_LIMIT = ua.NodeId(ua.Int32(ua.ObjectIds.Server_ServerCapabilities_OperationLimits_MaxNodesPerRead))
@@ -109,7 +109,12 @@ class Session:
             client.set_password(device.password.get_secret_value())
         if self._credentials:
             await secure(client, device, self._credentials)
-        await client.connect()
+        try:
+            await client.connect()
+        except ConnectionError:
+            if self._credentials:  # it has just listed its endpoints, so it is there
+                raise ReadError(Quality.DENIED, f"{device.endpoint} hung up on a secured session; {TRUST_US}") from None
+            raise
         await self.refresh_namespaces()
         (limit,) = await self.read([_READ_LIMIT])
         stated = limit.Value.Value if limit.Value else None

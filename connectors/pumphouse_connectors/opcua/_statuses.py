@@ -26,14 +26,14 @@ _NAMES = {
 }
 _QUALITIES = {getattr(ua.StatusCodes, name): quality for quality, names in _NAMES.items() for name in names}
 _BY_SEVERITY = (Quality.GOOD, Quality.UNCERTAIN, Quality.BAD, Quality.BAD)
-_TRUST_US = "have the server trust Pumphouse's certificate, which it may have put among its rejected ones"
+TRUST_US = "have the server trust Pumphouse's certificate, which it may have put among its rejected ones"
 _CERTIFICATE_CURES = {
     "BadCertificateUriInvalid": "the server expects another application URI in Pumphouse's certificate; "
     "make one with pumphouse certificate --uri",
     "BadCertificateTimeInvalid": "by the server's clock, Pumphouse's certificate has expired or is not yet valid; "
     "check that clock, or make a new one with pumphouse certificate",
-    "BadCertificateUntrusted": _TRUST_US,
-    "BadSecurityChecksFailed": _TRUST_US,
+    "BadCertificateUntrusted": TRUST_US,
+    "BadSecurityChecksFailed": TRUST_US,
 }
 
 
@@ -61,7 +61,7 @@ def explained(error: Exception, device: Device, timeout_s: float) -> ReadError:
 def _refusal(code: int, device: Device) -> ReadError:
     name = ua.StatusCode(ua.UInt32(code)).name
     if device.certificate and (name in _CERTIFICATE_CURES or name.startswith("BadCertificate")):
-        cure = _CERTIFICATE_CURES.get(name, _TRUST_US)
+        cure = _CERTIFICATE_CURES.get(name, TRUST_US)
     elif quality_of(code) is Quality.DENIED:
         cure = "check username, password and security"
     else:

@@ -2,6 +2,7 @@
 
 import asyncio
 import socket
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
@@ -10,6 +11,8 @@ from typing import TYPE_CHECKING, Any
 from pumphouse._errors import InputError
 from pumphouse.plant._fields import suggest
 from pumphouse.plant._plant import Plant
+from pumphouse_services.alarms._delivery import check_addresses
+from pumphouse_services.alarms._service import alarming
 from pumphouse_services.collector._collector import Collector
 from pumphouse_services.runtime._heartbeat import Pulse, instance_of
 from pumphouse_services.runtime._plant_watch import PlantWatch
@@ -40,6 +43,7 @@ class _Service:
         self._jobs = ExitStack()  # all that is stopped, and started again, for an edited plant
         self._collector: Collector | None = None
         self._scheduler: Scheduler | None = None
+        self._alarms_problem: Callable[[], str | None] = lambda: None
         self._app: FastAPI | None = None
 
     async def run(self) -> None:
@@ -59,7 +63,9 @@ class _Service:
 
     async def _take_up(self, plant: Plant) -> None:
         """All that can refuse the plant comes first. The slow parts run on threads, so that no scan is missed."""
-        plant, collector = self._admitted(plant), self._collector
+        if self._settings.demo:  # the demo's routes come from its command line
+            plant.notifications = self._plant.notifications | plant.notifications
+        plant, collector = await asyncio.to_thread(self._admitted, plant), self._collector
         wiring = await asyncio.to_thread(collector.prepare, plant) if collector else None
         if Role.CONSOLE in self._settings.roles:
             self._app = await asyncio.to_thread(self._console, plant)
@@ -75,6 +81,7 @@ class _Service:
     def _admitted(self, plant: Plant) -> Plant:
         """With only the stations that this process is to poll."""
         keep_secret(plant.secrets)
+        check_addresses(plant)
         wanted = self._settings.stations
         for name in wanted - plant.stations.keys():
             raise InputError(f"{plant.path} has no station '{name}' for --station; {suggest(name, plant.stations)}")
@@ -83,7 +90,12 @@ class _Service:
 
     def _start_jobs(self) -> None:
         self._jobs.close()
-        if Role.SCHEDULER in self._settings.roles:
+        scheduling = Role.SCHEDULER in self._settings.roles
+        alarms = self._jobs.enter_context(
+            alarming(self._plant, self._database, watch=scheduling, local=self._heartbeats)
+        )
+        self._alarms_problem = lambda: alarms.problem
+        if scheduling:
             from pumphouse_services.scheduler._jobs import Scheduler
 
             scheduler = Scheduler(self._database, self._plant)
@@ -118,7 +130,7 @@ class _Service:
         if self._scheduler:
             status = self._scheduler.status()
             failing = "; ".join(f"{name}: {reason}" for name, reason in status.failing_stations.items())
-            beats.append(Heartbeat("scheduler", problem=status.error or failing or None))
+            beats.append(Heartbeat("scheduler", problem=status.error or failing or self._alarms_problem()))
         refused = self._watch.problem
         return [
             replace(

@@ -110,6 +110,9 @@ stations:
   # A duty pump and a standby hold the level of a reservoir of 400 m2, which overflows at 4.5 m.
   reservoir:
     name: Reservoir feed
+    alarms:
+      level_low: {limit: 1.5 m}
+      level_high: {limit: 4.3 m}
     baseline: {kind: on_off, friction: {head: 8 m, flow: 400 m3/h}}   # float switches would fill it just as well
     signals:
       flow: {device: reservoir-plc, register: 0, type: float32, unit: m3/h}

@@ -73,6 +73,7 @@ class Pairs:
 @dataclass(frozen=True)
 class Signatures:
     roles: Sequence[str]
+    statement: str = ""  # what is signed; it stays on the same sheet
 
 
 Block = Heading | Text | Bullets | KeyFigures | Facts | Table | Chart | Pairs | Signatures

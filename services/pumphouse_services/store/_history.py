@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import psycopg
@@ -25,8 +24,7 @@ _PART_NS = 7 * DAY_NS
 _WITHIN = "station = %s AND time >= %s AND time < %s"
 
 
-@dataclass(frozen=True)
-class ModelUse:
+class Version(NamedTuple):
     """A version of the plant model, and the results that it made."""
 
     version: str
@@ -53,6 +51,7 @@ class Snapshot:
 
     def __init__(self, connection: psycopg.Connection) -> None:
         self._connection = connection
+        self.name = connection.info.dbname
 
     def results(self, station: Station, start_ns: int, end_ns: int, level: Level = "minute") -> Minutes:
         bounds = _bounds(station, start_ns, end_ns)
@@ -99,13 +98,13 @@ class Snapshot:
         for week in sorted({to_ns(day) // _PART_NS for (day,) in days}):
             yield self.results(station, max(start_ns, week * _PART_NS), min(end_ns, (week + 1) * _PART_NS))
 
-    def models(self, station: Station, start_ns: int, end_ns: int) -> list[ModelUse]:
+    def models(self, station: Station, start_ns: int, end_ns: int) -> list[Version]:
         rows = self._connection.execute(
             f"SELECT model, min(time), max(time), count(*) FROM station_minute WHERE {_WITHIN} GROUP BY 1 ORDER BY 2",
             _bounds(station, start_ns, end_ns),
             prepare=False,
         )
-        return [ModelUse(model, to_ns(first), to_ns(last) + MINUTE_NS, count) for model, first, last, count in rows]
+        return [Version(model, to_ns(first), to_ns(last) + MINUTE_NS, count) for model, first, last, count in rows]
 
     def span(self, stations: Iterable[Station]) -> Period | None:
         """From the first minute with a result to the end of the last."""

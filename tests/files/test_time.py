@@ -95,6 +95,17 @@ def test_averages_stamped_at_their_end_in_autumn(tmp_path, hours):
     assert values(result) == [0, 1, 2, 3, 4]
 
 
+def test_a_counter_among_averages_stamped_at_their_end_keeps_its_times(tmp_path):
+    signals = {"flow": {"column": "Flow", "unit": "m3/h"}, "energy": {"column": "Meter", "unit": "kWh"}}
+    text = wide(log(["1,10", "2,30"], "2024-01-01T01:00Z", 60), "time,Flow,Meter\n")
+    result = read(tmp_path, text, signals=signals, rows="averages", stamp="end")
+    assert times(result) == ["2024-01-01T00:00", "2024-01-01T01:00"]
+    assert (times(result, "s/energy"), values(result, "s/energy")) == (
+        ["2024-01-01T01:00", "2024-01-01T02:00"],
+        [10, 30],
+    )
+
+
 def test_likely_end_stamps_get_a_notice(tmp_path):
     text = wide(log(range(24), "2024-01-01T01:00Z", 60))
     assert "stamp: end" in notices(read(tmp_path, text, rows="averages"))["stamp"]

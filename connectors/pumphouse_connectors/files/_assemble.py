@@ -10,6 +10,7 @@ import numpy as np
 from pumphouse._arrays import Flags, Floats, Ints
 from pumphouse._errors import Notice
 from pumphouse._readings import SECOND_NS, Series
+from pumphouse.plant import _units as units
 from pumphouse_connectors.files._clock import clock_text
 from pumphouse_connectors.files._merge import Timeline
 from pumphouse_connectors.files._numbers import UNKNOWN
@@ -17,6 +18,7 @@ from pumphouse_connectors.files._scan import Job, Piece
 from pumphouse_connectors.files._scratch import MappedSeries, Ref, Scratch, view
 from pumphouse_connectors.files._steps import interval_starts, logged, steps_of
 from pumphouse_connectors.files._table import setting, shown
+from pumphouse_connectors.files._targets import Target
 
 
 class _Times(NamedTuple):
@@ -49,15 +51,17 @@ class _Assembly:
         self.notices: list[Notice] = []
 
     def add(self, group: list[list[Piece]]) -> None:
-        timeline, shared = Timeline(group[0], self._job), None
+        timeline = Timeline(group[0], self._job)
+        shared: dict[bool, _Times] = {}
         self._suspect_end_stamps(timeline.time_ns, group[0][0])
         for pieces in group:
             target, values = pieces[0].target, timeline.values(pieces)
             rows = None if target.exported else _own_rows(timeline.time_ns, values, self._job)
+            at_ends = _stamped_at_ends(target, self._job)
             if rows is None:
-                times = shared = shared or self._put_times(timeline.time_ns, target.exported)
+                times = shared[at_ends] = shared.get(at_ends) or self._put_times(timeline.time_ns, at_ends)
             else:
-                times, values = self._put_times(timeline.time_ns[rows], target.exported), values[rows]
+                times, values = self._put_times(timeline.time_ns[rows], at_ends), values[rows]
                 self._note_own_rate(pieces[0], timeline.time_ns[rows])
             values[values == UNKNOWN] = np.nan
             if np.isnan(values).all():
@@ -66,9 +70,9 @@ class _Assembly:
             self.stored[target.key] = times, self._store.put(values)
             del values  # before the next is read
 
-    def _put_times(self, time_ns: Ints, exported: bool) -> _Times:
+    def _put_times(self, time_ns: Ints, at_ends: bool) -> _Times:
         step_s = steps_of(time_ns, self._job.settings.step_s)
-        if self._job.settings.stamp == "end" and not exported:
+        if at_ends:
             time_ns = interval_starts(time_ns, step_s)
         return _Times(self._store.put(time_ns), self._store.put(step_s) if isinstance(step_s, np.ndarray) else step_s)
 
@@ -96,6 +100,11 @@ class _Assembly:
             self.notices.append(notice)
 
 
+def _stamped_at_ends(target: Target, job: Job) -> bool:
+    """A counter among averages is still what it read at the row's time, so it is not moved with them."""
+    return job.settings.stamp == "end" and not target.exported and target.kind not in (units.ENERGY, units.VOLUME)
+
+
 def _own_rows(time_ns: Ints, values: Floats, job: Job) -> Flags | None:
     empty = np.isnan(values)
     if job.settings.empty_cells == "unknown" or not empty.any() or empty.all():
@@ -113,7 +122,7 @@ def _with_like_stamps(pieces: list[Piece], job: Job) -> list[Piece]:
     time_ns, lines, values = timeline.time_ns, timeline.lines(others), timeline.values(others)
     if (rows := _own_rows(time_ns, values, job)) is not None:
         time_ns, lines, values = time_ns[rows], lines[rows], values[rows]
-    if job.settings.stamp == "end":
+    if _stamped_at_ends(others[0].target, job):
         time_ns = interval_starts(time_ns, steps_of(time_ns, job.settings.step_s))
     sources = {piece.source for piece in others}
     source = others[0].source if len(sources) == 1 else "one of the other files, line"

@@ -43,8 +43,9 @@ class Counter:
             most = _MOST_POWER * sum(pump.pump_type.motor.power_kw for pump in pumps)
         else:
             most = _MOST_FLOW * sum(pump.model.curve.best_flow_m3h for pump in pumps)
+        counts = (*_STICKING_COUNTS, *filter(None, [signal.saturates_at]))
         scalings = {signal.from_device, signal.from_column}
-        ceilings = {count * scale + offset for count in _STICKING_COUNTS for scale, offset in scalings}
+        ceilings = {count * scale + offset for count in counts for scale, offset in scalings}
         return cls(most or math.inf, signal.wrap, tuple(sorted(ceilings)))
 
     def usable(self, series: Series) -> Series:

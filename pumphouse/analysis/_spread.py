@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pumphouse._arrays import Flags, Floats, known_or, ratio
+from pumphouse._arrays import Flags, Floats, floats, known_or, ratio
 from pumphouse._readings import GAP_STEPS, MINUTE_NS, SECOND_NS
 from pumphouse.analysis._counters import Name
 from pumphouse.analysis._timeline import Timeline
@@ -50,7 +50,7 @@ def spread(
 
     def total(values: Floats | Flags) -> Floats:
         """For each row, the integral over its span."""
-        return np.bincount(span, values * hours[rows])[span]
+        return floats(np.bincount(span, values * hours[rows]))[span]
 
     shape = known_or(measured, expected)[rows]
     foreseen = total(known_or(shape, 0.0))

@@ -102,7 +102,8 @@ class TariffZone(When):
     def _is_whole(self) -> Self:
         if (self.factor is None) == (self.price is None):
             raise ValueError("give the zone either a factor of the tariff's price, or a price of its own")
-        if not all(when.hours or when.days or when.season for when in (self, *self.also)):
+        times: list[When] = [self, *self.also]
+        if not all(when.hours or when.days or when.season for when in times):
             raise ValueError("say when the zone applies; add hours, days or season")
         return self
 

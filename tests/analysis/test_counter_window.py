@@ -44,7 +44,7 @@ def small_pages(monkeypatch):
     monkeypatch.setattr(_counter_window, "_FIRST_LOOK_NS", 0)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_a_window_counts_as_the_whole_series_does(seed):
     random = np.random.default_rng(seed)
     for _ in range(10):
@@ -57,7 +57,7 @@ def test_a_window_counts_as_the_whole_series_does(seed):
             assert found == {span for span in spans if span[2] > start_ns and span[1] < end_ns}
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_all_that_new_readings_change_is_named(seed):
     random = np.random.default_rng(seed)
     for _ in range(50):

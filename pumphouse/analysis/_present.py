@@ -25,6 +25,7 @@ class PumpNow:
     flow_m3h: float | None
     head_m: float | None
     power_kw: float | None
+    ramping: bool = False  # starting or stopping
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class Present:
 
 def present(station: Station, readings: Readings, now_ns: int) -> Present:
     """`readings` must reach back by `reach_ns`, so that a pump that has just started is seen to be on its ramp."""
-    fresh = {signal: _held_until(series, now_ns) for signal, series in readings.items()}
+    fresh = {signal: held_until(series, now_ns) for signal, series in readings.items()}
     timeline = Timeline(station, fresh, now_ns, now_ns + 1)
     row = timeline.period.start
     state = observe(station, timeline)
@@ -60,8 +61,9 @@ def present(station: Station, readings: Readings, now_ns: int) -> Present:
     pumps = {}
     for name, pump in state.pumps.items():
         running = bool(pump.runs.running[row]) if pump.runs.running[row] or pump.runs.stopped[row] else None
-        figures = (pump.runs.speed, pump.flow_m3h, pump.head_m, actual.pumps_kw[name])
-        pumps[name] = PumpNow(running, Zone(pump.zone[row]), *map(now, figures))
+        speed, flow, head, power = pump.runs.speed, pump.flow_m3h, pump.head_m, actual.pumps_kw[name]
+        ramping = bool(pump.runs.ramping[row])
+        pumps[name] = PumpNow(running, Zone(pump.zone[row]), now(speed), now(flow), now(head), now(power), ramping)
     points = {}
     for name, point in station.dictating_points.items():
         pressure_m = now(timeline.get(point, "pressure"))
@@ -71,16 +73,33 @@ def present(station: Station, readings: Readings, now_ns: int) -> Present:
     return Present(now(state.flow_m3h), now(state.head_m), now(actual.power_kw), now(baseline_kw), pumps, points)
 
 
-def _held_until(series: Series, now_ns: int) -> Series:
-    """The newest reading is still true while its successor may be on its way, so it is repeated up to now."""
+def trails(station: Station, readings: Readings, start_ns: int, end_ns: int) -> dict[str, tuple[Floats, Floats]]:
+    """Each pump's flows and heads through a period, oldest first; NaN where it did not run steadily."""
+    timeline = Timeline(station, readings, start_ns, end_ns)
+    return {
+        name: (np.where(pump.runs.steady, pump.flow_m3h, np.nan)[timeline.period], pump.head_m[timeline.period])
+        for name, pump in observe(station, timeline).pumps.items()
+    }
+
+
+def is_fresh(age_ns: int, step_s: float) -> bool:
+    """The newest reading is still true while its successor may be on its way."""
+    return age_ns <= (GAP_STEPS * step_s + _IN_TRANSIT_S) * SECOND_NS
+
+
+def held_until(series: Series, now_ns: int) -> Series:
+    """Repeats the newest reading up to now, if it is fresh."""
     if not len(series):
         return series
     step_ns = int(series.step_s[-1] * SECOND_NS)
     age_ns = now_ns - int(series.time_ns[-1])
-    if not step_ns <= age_ns <= GAP_STEPS * step_ns + _IN_TRANSIT_S * SECOND_NS:
+    if age_ns < step_ns or not is_fresh(age_ns, series.step_s[-1]):
         return series
     repeats = np.arange(1, age_ns // step_ns + 1)
     longer = {
         name: np.pad(getattr(series, name), (0, len(repeats)), "edge") for name in ("value", "step_s", "averaged")
     }
     return replace(series, time_ns=np.append(series.time_ns, series.time_ns[-1] + repeats * step_ns), **longer)
+
+
+_held_until = held_until

@@ -30,8 +30,11 @@ async def test_stored_results_equal_an_audit_of_the_same_readings(tmp_path, data
         plant = write_plant(tmp_path, live.plant_text)
         where = (plant, "--data", tmp_path / "data", "--database", database_url)
 
+        token = {"Authorization": f"Bearer {cli('token', 'add', 'test', *where[1:]).out.strip()}"}
+
         def stations(service):
-            return httpx.get(f"{service.address}/api/v1/stations", params=period, timeout=60).json()["stations"]
+            url = f"{service.address}/api/v1/stations"
+            return httpx.get(url, params=period, headers=token, timeout=60).json()["stations"]
 
         def collect():
             with started(tmp_path / "first.log", "run", *where, "--port", 0) as service:
@@ -57,7 +60,8 @@ async def test_stored_results_equal_an_audit_of_the_same_readings(tmp_path, data
             wait_for(lambda: flattened(stations(service)) == expected, "the scheduler to catch up", seconds=30)
         finally:
             assert flattened(stations(service)) == expected
-        assert httpx.get(f"{service.address}/api/v1/stations?from=soon").status_code == 400
+        assert httpx.get(f"{service.address}/api/v1/stations?from=soon", headers=token).status_code == 400
+        assert httpx.get(f"{service.address}/api/v1/stations").status_code == 401
 
 
 def test_the_service_starts_with_no_device_and_no_database(tmp_path, cli):

@@ -11,7 +11,7 @@ _OFFLINE = ["--disable-background-networking", "--disable-component-update", "--
 @pytest.fixture
 def page():
     """A browser page. An error in its scripts fails the test."""
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import expect, sync_playwright
 
     path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if path is None:
@@ -20,6 +20,7 @@ def page():
         browser = playwright.chromium.launch(executable_path=path, args=_OFFLINE)
         page, errors = browser.new_page(viewport={"width": 1400, "height": 900}), []
         page.set_default_timeout(90_000)
+        expect.set_options(timeout=90_000)
         page.on("pageerror", errors.append)
         yield page
         browser.close()

@@ -1,71 +1,57 @@
-"""The console's routes."""
+"""The console and the API, put together."""
 
-import time
-from pathlib import Path
-from typing import Annotated
+from collections.abc import Callable, Iterable
+from importlib import import_module
+from importlib.metadata import version
 
-from fastapi import FastAPI, Query, Request
-from fastapi.responses import HTMLResponse, JSONResponse
-from fastapi.staticfiles import StaticFiles
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from fastapi import Depends, FastAPI
+from fastapi.middleware.gzip import GZipMiddleware
 
-from pumphouse._clock import parse_period, to_datetime
-from pumphouse._errors import InputError
-from pumphouse._readings import DAY_NS, MINUTE_NS
-from pumphouse.analysis._present import present
-from pumphouse.analysis._summary import Summary, summarise_plant
 from pumphouse.plant._plant import Plant
-from pumphouse_services.store._database import Database, StoreUnavailableError
-from pumphouse_services.store._results import read_totals
-from pumphouse_services.store._samples import read_readings
+from pumphouse_services.console import _assets, _login
+from pumphouse_services.console._failures import explain_failures
+from pumphouse_services.console._navigation import PAGES
+from pumphouse_services.console._visit import Console, viewer
+from pumphouse_services.console.access._guard import Guard, checked_hosts
+from pumphouse_services.console.access._keys import Keys
+from pumphouse_services.console.api import _alarms, _results, _service
+from pumphouse_services.store._database import Database
+from pumphouse_services.store._health import Heartbeat
+
+_ERRORS: dict[int | str, dict[str, str]] = {
+    "4XX": {
+        "description": "Bad input (400), no login (401), too low a role (403) or no such thing (404). See `detail`."
+    },
+    503: {"description": "The database does not answer."},
+}
 
 
-def create_app(plant: Plant, database: Database, *, demo: bool = False) -> FastAPI:
-    # FastAPI's own documentation pages load their scripts from the internet.
-    app = FastAPI(title="Pumphouse", docs_url=None, redoc_url=None)
-    app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
-    pages = Environment(loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined)
-    pages.filters["figure"] = lambda value, digits=0: "–" if value is None else f"{value:z,.{digits}f}"
+def create_app(
+    plant: Plant,
+    database: Database,
+    *,
+    demo: bool = False,
+    allowed_hosts: Iterable[str] = (),
+    local: Callable[[], list[Heartbeat]] = list,
+    keys: Keys | None = None,
+) -> FastAPI:
+    """Every route needs a login unless its router is in the first list here.
 
-    @app.exception_handler(InputError)
-    def bad_input(_request: Request, error: InputError) -> JSONResponse:
-        return JSONResponse({"detail": str(error)}, 400)
-
-    @app.exception_handler(StoreUnavailableError)
-    def no_database(_request: Request, _error: StoreUnavailableError) -> JSONResponse:
-        return JSONResponse({"status": "down", "detail": "the database does not answer"}, 503)
-
-    @app.get("/health")
-    def health() -> dict[str, object]:
-        database.check()
-        return {"status": "ok", "simulated": demo}
-
-    @app.get("/api/v1/stations")
-    def stations(
-        start: Annotated[str | None, Query(alias="from")] = None, end: Annotated[str | None, Query(alias="to")] = None
-    ) -> Summary:
-        # An unescaped + of a time's offset arrives as a space.
-        start, end = (text and (text[:11] + text[11:].replace(" ", "+")) for text in (start, end))
-        start_ns, end_ns = parse_period(start, end, plant.site.zone, ("from", "to"))
-        # Results are kept by the minute, and the minute that is running counts.
-        end_ns = -(-(time.time_ns() if end_ns is None else end_ns) // MINUTE_NS) * MINUTE_NS
-        start_ns = end_ns - DAY_NS if start_ns is None else start_ns // MINUTE_NS * MINUTE_NS
-        if start_ns >= end_ns:
-            raise InputError("from is in the future; give an earlier one, or give to as well")
-        return summarise_plant(
-            plant, read_totals(database, plant.stations.values(), start_ns, end_ns), start_ns, end_ns
-        )
-
-    @app.get("/", response_class=HTMLResponse, include_in_schema=False)
-    def overview() -> str:
-        now_ns = time.time_ns()
-        live = {
-            name: present(station, read_readings(database, station, now_ns - MINUTE_NS, now_ns), now_ns)
-            for name, station in plant.stations.items()
-        }
-        now = to_datetime(now_ns, plant.site.zone)
-        return pages.get_template("overview.html").render(
-            plant=plant, summary=stations(), live=live, now=now, demo=demo
-        )
-
+    `local` gives the heartbeats of this process's roles. An app that replaces another should be given its `keys`.
+    """
+    # FastAPI's own documentation pages load their scripts from the internet, and its description needs no login.
+    app = FastAPI(title="Pumphouse", version=version("pumphouse"), openapi_url=None, redirect_slashes=False)
+    app.state.console = Console(plant, database, keys or Keys(database), demo, local)
+    for router in (_assets.router, _login.router, _service.public):
+        app.include_router(router)
+    for router in (_results.router, _alarms.router, _service.router):
+        app.include_router(router, dependencies=[Depends(viewer)], responses=_ERRORS)
+    for page in PAGES:
+        module = import_module(f"{__package__}.pages._{page.name}")
+        app.include_router(module.router, dependencies=[Depends(viewer)], include_in_schema=False)
+        if hasattr(module, "api"):
+            app.include_router(module.api, dependencies=[Depends(viewer)], responses=_ERRORS)
+    explain_failures(app)
+    app.add_middleware(GZipMiddleware, compresslevel=3)
+    app.add_middleware(Guard, allowed_hosts=checked_hosts(allowed_hosts))
     return app

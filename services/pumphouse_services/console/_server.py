@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import uvicorn
-from fastapi import FastAPI
+from starlette.types import ASGIApp
 
 from pumphouse._errors import InputError
 
@@ -21,9 +21,20 @@ def listen(host: str, port: int) -> socket.socket:
 
 
 @contextmanager
-def serving(app: FastAPI, host: str, port: int) -> Iterator[str]:
-    """Serves the app for the length of the block, and gives its address."""
-    config = uvicorn.Config(app, log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=2)
+def serving(app: ASGIApp, host: str, port: int) -> Iterator[str]:
+    """Serves the app for the length of the block, and gives its address.
+
+    Uvicorn believes X-Forwarded-For and -Proto from 127.0.0.1, or from the addresses in FORWARDED_ALLOW_IPS.
+    """
+    config = uvicorn.Config(
+        app,
+        lifespan="off",
+        ws="none",
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        timeout_graceful_shutdown=2,
+    )
     server = uvicorn.Server(config)
     with listen(host, port) as listener:
         address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"

@@ -1,5 +1,6 @@
 """One reader's language, with the site's units and clock."""
 
+import datetime
 import math
 from pathlib import Path
 from typing import NamedTuple
@@ -105,8 +106,11 @@ class Wording:
         """A date and time on the site's clock."""
         if time_ns is None:
             return UNKNOWN
-        day = "%Y-%m-%d" if self.language == "en" else "%d.%m.%Y"
-        return to_datetime(time_ns, self.site.zone).strftime(f"{day} %H:%M:%S" if seconds else f"{day} %H:%M")
+        local = to_datetime(time_ns, self.site.zone)
+        return f"{self.date(local)} {local:%H:%M:%S}" if seconds else f"{self.date(local)} {local:%H:%M}"
+
+    def date(self, day: datetime.date) -> str:
+        return day.strftime("%Y-%m-%d" if self.language == "en" else "%d.%m.%Y")
 
     def _measure_of(self, signal: Signal) -> Measure:
         name = signal.id.rsplit("/", 1)[-1]

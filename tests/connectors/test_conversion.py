@@ -33,7 +33,8 @@ async def test_loops_ranges_and_saturation(tmp_path):
     signals["level"] = {"register": 13, "scale": 0.1, "unit": "ft", "plausible": [0, 10]}
     signals["head"] = {**signals["level"], "register": 14}
     async with Gateway({1: Unit(holding=dict(enumerate(words)))}) as gateway:
-        async with polling(plant_with(tmp_path, {"d": {"modbus": gateway.url}}, signals)) as (poller,):
+        plant = plant_with(tmp_path, {"d": {"modbus": gateway.url}}, signals)
+        async with polling(plant) as (poller,):
             found = await scan(poller)
     expected = {str(raw): value for raw, value in by_microamps.items()} | {"flow": 180, "cut": "broken_wire"}
     assert found == pytest.approx(

@@ -116,7 +116,8 @@ async def test_a_link_with_a_latency_of_1_3_s_is_kept(server, tmp_path):
         await asyncio.gather(forward(reader, far_writer, lambda: 0), forward(far_reader, writer, lambda: latency_s))
 
     async with await asyncio.start_server(relay, "127.0.0.1", 0) as proxy:
-        async with polling(plant_on(tmp_path, proxy.sockets[0].getsockname()[1])) as (poller,):
+        plant = plant_on(tmp_path, proxy.sockets[0].getsockname()[1])
+        async with polling(plant) as (poller,):
             await scan(poller)
             latency_s = 1.3
             assert [await scan(poller) for _ in range(3)] == [{"x": 1}] * 3
@@ -135,9 +136,9 @@ async def test_device_time_is_taken_only_when_asked_for_and_believable(server, t
     for name, source in sources.items():
         await change(server, name, 1.0, SourceTimestamp=source)
     scans, began_ns = [], time.time_ns() - 10**8
-    async with polling(plant_on(tmp_path, server.port, sources, every="0.1 s", **keys)) as (poller,):
-        async with running(poller.run(scans.append)):
-            await until(lambda: len(scans) >= 3, "scans")
+    plant = plant_on(tmp_path, server.port, sources, every="0.1 s", **keys)
+    async with polling(plant) as (poller,), running(poller.run(scans.append)):
+        await until(lambda: len(scans) >= 3, "scans")
     for index, (name, source) in enumerate(sources.items()):
         stamps = [samples[index][1] for samples in scans]
         assert stamps == sorted(set(stamps))

@@ -58,6 +58,8 @@ async def add_variables(server, uri, variables):
     index = await server.register_namespace(uri)
     for name, value in variables.items():
         with_status = isinstance(value, ua.DataValue)
-        node = await server.nodes.objects.add_variable(ua.NodeId(name, index), name, 0.0 if with_status else value)
+        node = await server.nodes.objects.add_variable(
+            ua.NodeId(name, index), ua.QualifiedName(name, index), 0.0 if with_status else value
+        )
         if with_status:
             await server.write_attribute_value(node.nodeid, value)

@@ -1,5 +1,6 @@
 """Reading the variables of an OPC UA server, by polling or from a subscription."""
 
+import re
 import time
 from collections.abc import Sequence
 from datetime import UTC, datetime
@@ -102,6 +103,8 @@ def _node_id(text: str, namespaces: list[str]) -> ua.NodeId | None:
         if uri not in namespaces:
             return None
         text = f"ns={namespaces.index(uri)};{identifier}"
+    if named := re.fullmatch(r"ns=(\d+);s=(.+)", text):  # asyncua would cut the name at a semicolon
+        return ua.NodeId(ua.String(named[2]), ua.Int16(int(named[1])))
     try:
         return ua.NodeId.from_string(text)
     except ua.UaError:

@@ -34,7 +34,7 @@ async def browse(session: Session, most: int, containing: str = "") -> list[Vari
             if reference.ReferenceTypeId == _HAS_PROPERTY and parent in found:
                 if path[-1] == "EngineeringUnits":
                     units[parent] = node
-            elif reference.NodeClass == ua.NodeClass.Variable and containing.lower() in "/".join(path).lower():
+            elif _is_the_plants(reference) and containing.lower() in "/".join(path).lower():
                 if len(found) == most:
                     break
                 found[node] = Variable(path, _written(node, session.namespaces))
@@ -82,6 +82,11 @@ async def _children(session: Session, node: ua.NodeId) -> list[ua.ReferenceDescr
     return references
 
 
+def _is_the_plants(reference: ua.ReferenceDescription) -> bool:
+    """A variable, and not one that the standard itself defines."""
+    return reference.NodeClass == ua.NodeClass.Variable and reference.NodeId.NamespaceIndex != 0
+
+
 def _plain(node: ua.NodeId) -> ua.NodeId:
     return ua.NodeId(node.Identifier, node.NamespaceIndex)
 
@@ -89,7 +94,7 @@ def _plain(node: ua.NodeId) -> ua.NodeId:
 def _written(node: ua.NodeId, namespaces: list[str]) -> str:
     identifier = ua.NodeId(node.Identifier).to_string()
     uri = namespaces[node.NamespaceIndex].replace("%", "%25").replace(";", "%3B")
-    return f"nsu={uri};{identifier}" if node.NamespaceIndex else identifier
+    return f"nsu={uri};{identifier}"
 
 
 def _unit_in(data: ua.DataValue) -> str | None:

@@ -79,7 +79,7 @@ def regime_map(
 def usual_head_m(station: Station) -> float:
     """A head to draw the map at when nothing tells the real one: the pumps' at their best flow."""
     heads = [float(pump.model.curve.head_m(pump.model.curve.best_flow_m3h)) for pump in station.pumps.values()]
-    return float(f"{min(heads):.2g}")
+    return float(f"{min(heads, default=1.0):.2g}")
 
 
 class _Survey:

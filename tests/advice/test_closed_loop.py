@@ -10,6 +10,7 @@ from pumphouse._readings import DAY_NS, MINUTE_NS, SECOND_NS
 from pumphouse.advice._live import live_advice
 from pumphouse.analysis._evaluate import evaluate_totals
 from pumphouse.analysis._present import present
+from pumphouse.analysis.calibration._calibrate import calibrate
 from pumphouse_services.simulator._faults import Fault
 from pumphouse_services.simulator._follower import follow_advice
 from pumphouse_services.simulator._utility import Utility
@@ -52,14 +53,17 @@ def test_following_it_ends_the_zone_violations_and_keeps_the_pressure(plant, day
 
 
 @pytest.mark.parametrize("name", ["second-lift", "booster"])
-def test_it_saves_what_it_predicted(plant, day, name):
-    station, (before, readings), (after, _) = plant.stations[name], day(False), day(True)
+def test_it_saves_what_it_predicted_from_calibrated_curves(plant, day, name):
+    (before, readings), (after, _) = day(False), day(True)
+    station = calibrate({name: plant.stations[name]}, {name: iter([(readings, MONDAY_NS, END_NS)])})[name].station
     moments = range(MONDAY_NS + 5 * MINUTE_NS, END_NS, 10 * MINUTE_NS)
     predicted_kwh = sum(live_advice(station, present(station, readings, now), {}).saving_kw / 6 for now in moments)
     assert after.stations[name].volume_m3 == approx(before.stations[name].volume_m3, rel=1e-3)
     saved_kwh = before.stations[name].supply_kwh - after.stations[name].supply_kwh
-    print(name, saved_kwh, predicted_kwh)
+    avoidable_kwh = evaluate_totals(station, readings, MONDAY_NS, END_NS).station["avoidable_kwh"]
+    print(name, saved_kwh, predicted_kwh, avoidable_kwh)
     assert saved_kwh == approx(predicted_kwh, rel=0.1)
+    assert saved_kwh == approx(avoidable_kwh, rel=0.1)
 
 
 def test_it_cures_the_valve_that_was_left_open(plant):

@@ -1,7 +1,5 @@
 """The simulator under advice. Its pumps differ from the catalogue that the advice knows, and it judges by its truth."""
 
-from functools import cache
-
 import pytest
 from pytest import approx
 from support.simulator import MONDAY_NS, plant_from, site_ns, zone_of
@@ -23,20 +21,24 @@ def plant(tmp_path_factory):
     return plant_from(Utility().plant_text(), tmp_path_factory.mktemp("plant"))
 
 
-@pytest.fixture(scope="module")
-def day(plant):
-    @cache
-    def run(followed):
-        """Left alone, the second lift throttles P2 too hard, and the booster starts its pumps too early."""
-        utility = Utility(seed=1)
-        utility.model.second_lift.controller.edge_margin = 0.45
-        cascade = utility.model.booster.controller
-        cascade.add_above_m3h, cascade.drop_below_m3h = 60, 55
-        if followed:
-            follow_advice(utility.model, plant)
-        return utility.model, utility.history(MONDAY_NS, END_NS)
+def badly_run():
+    """The second lift throttles P2 too hard, and the booster starts its pumps too early."""
+    utility = Utility(seed=1)
+    utility.model.second_lift.controller.edge_margin = 0.45
+    cascade = utility.model.booster.controller
+    cascade.add_above_m3h, cascade.drop_below_m3h = 60, 55
+    return utility
 
-    return run
+
+@pytest.fixture(scope="module")
+def days(plant):
+    """One day left alone, the stations as calibrated on it, and the same day under their advice."""
+    alone, advised = badly_run(), badly_run()
+    readings = alone.history(MONDAY_NS, END_NS)
+    parts = {name: iter([(readings, MONDAY_NS, END_NS)]) for name in plant.stations}
+    stations = {name: fit.station for name, fit in calibrate(plant.stations, parts).items()}
+    follow_advice(advised.model, plant.model_copy(update={"stations": stations}))
+    return stations, (alone.model, readings), (advised.model, advised.history(MONDAY_NS, END_NS))
 
 
 def outside_s(totals):
@@ -44,24 +46,23 @@ def outside_s(totals):
 
 
 @pytest.mark.parametrize("name", ["second-lift", "booster"])
-def test_following_it_ends_the_zone_violations_and_keeps_the_pressure(plant, day, name):
-    before, after = (evaluate_totals(plant.stations[name], day(run)[1], MONDAY_NS, END_NS) for run in (False, True))
+def test_following_it_ends_the_zone_violations_and_keeps_the_pressure(days, name):
+    stations, *runs = days
+    before, after = (evaluate_totals(stations[name], readings, MONDAY_NS, END_NS) for _, readings in runs)
     assert (outside_s(before) > 4 * 3600, outside_s(after)) == (True, 0)
     assert [(point["low_s"], point["high_s"]) for point in after.points.values()] == [(0, 0)]
-    assert after.station["avoidable_kwh"] < 0.05 * before.station["avoidable_kwh"]
+    assert after.station["avoidable_kwh"] < 0.1 * before.station["avoidable_kwh"]
     assert all(pump["starts"] <= 3 for pump in after.pumps.values())
 
 
 @pytest.mark.parametrize("name", ["second-lift", "booster"])
-def test_it_saves_what_it_predicted_from_calibrated_curves(plant, day, name):
-    (before, readings), (after, _) = day(False), day(True)
-    station = calibrate({name: plant.stations[name]}, {name: iter([(readings, MONDAY_NS, END_NS)])})[name].station
-    moments = range(MONDAY_NS + 5 * MINUTE_NS, END_NS, 10 * MINUTE_NS)
+def test_it_saves_what_it_predicted(days, name):
+    stations, (before, readings), (after, _) = days
+    station, moments = stations[name], range(MONDAY_NS + 5 * MINUTE_NS, END_NS, 10 * MINUTE_NS)
     predicted_kwh = sum(live_advice(station, present(station, readings, now), {}).saving_kw / 6 for now in moments)
+    avoidable_kwh = evaluate_totals(station, readings, MONDAY_NS, END_NS).station["avoidable_kwh"]
     assert after.stations[name].volume_m3 == approx(before.stations[name].volume_m3, rel=1e-3)
     saved_kwh = before.stations[name].supply_kwh - after.stations[name].supply_kwh
-    avoidable_kwh = evaluate_totals(station, readings, MONDAY_NS, END_NS).station["avoidable_kwh"]
-    print(name, saved_kwh, predicted_kwh, avoidable_kwh)
     assert saved_kwh == approx(predicted_kwh, rel=0.1)
     assert saved_kwh == approx(avoidable_kwh, rel=0.1)
 

@@ -58,10 +58,11 @@ def _differences(
         replace(real, on_line=at_shaft, on_converter=at_shaft),
         real,
     ]
-    energies = []
+    energies: list[tuple[float, float]] = []
     for pumps in sets:
         ways = pumps.ways(duty.flow_m3h, system)
-        energies.append((duty.hours @ ways["throttling"].power_kw, duty.hours @ ways["all_converters"].power_kw))
+        before, after = (float(duty.hours @ ways[name].power_kw) for name in ("throttling", "all_converters"))
+        energies.append((before, after))
     savings = [throttled_kwh - slowed_kwh, energies[0][0] - slowed_kwh, *(before - after for before, after in energies)]
     return [
         {"code": code, "reason": reason, "kwh_a_year": change}

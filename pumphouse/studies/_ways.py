@@ -8,7 +8,6 @@ import numpy as np
 
 from pumphouse._arrays import Flags, Floats, floats, ratio
 from pumphouse.hydraulics._pump import PumpModel
-from pumphouse.hydraulics._sets import bisect
 from pumphouse.plant._stations import MOST_PUMPS
 from pumphouse.studies._quantities import Count, within
 from pumphouse.studies._study import PumpStudy
@@ -56,8 +55,9 @@ class PumpSet:
         """Where pumps at rated speed meet the system curve."""
         wide, high = self.layout(count or self.count)
         curve = self.on_line.curve
-        most_m3h = wide * curve.flows_m3h[-1]
-        return float(bisect(lambda flow: curve.flow_m3h(system.head_m(flow) / high) * wide - flow, 0.0, most_m3h))
+        flows_m3h = wide * curve.flows_m3h
+        spare_m = np.maximum.accumulate((high * curve.heads_m - system.head_m(flows_m3h))[::-1])
+        return float(np.interp(0.0, spare_m, flows_m3h[::-1], right=0.0))
 
     def reaches(self, flow_m3h: Floats, system: SystemCurve) -> Flags:
         return flow_m3h <= self.capacity_m3h(system) * (1 + 1e-5)
@@ -91,11 +91,16 @@ class PumpSet:
         return _alike(self.on_line, count, each_m3h, head_m / high, 1.0)
 
     def _cycled(self, count: int, flow_m3h: Floats, system: SystemCurve) -> Running:
-        """On the system curve, for the share of the time that moves the same volume."""
+        """On the system curve, for the share of time that moves the same volume; a lead set may run on meanwhile."""
         most_m3h = self.capacity_m3h(system, count)
         on = _alike(self.on_line, count, np.full(len(flow_m3h), most_m3h) / self.layout(count)[0], floats(0.0), 1.0)
-        share = ratio(flow_m3h, most_m3h, np.inf)
-        power_kw = np.where(share <= _ROUNDING, on.power_kw * share, np.inf)
+        power_kw = on.power_kw * ratio(flow_m3h, most_m3h, np.inf)
+        for lead in range(1, count):
+            lead_m3h = self.capacity_m3h(system, lead)
+            if 0 < (each_m3h := lead_m3h / self.layout(lead)[0]) <= self.on_line.zone_m3h[1]:
+                ends_kw = [lead * float(self.on_line.on_line_kw(each_m3h)), on.power_kw[0]]
+                power_kw = np.minimum(power_kw, np.interp(flow_m3h, [lead_m3h, most_m3h], ends_kw, left=np.inf))
+        power_kw = np.where(flow_m3h <= most_m3h * _ROUNDING, power_kw, np.inf)
         return Running(power_kw, on.pumps, on.speed, on.rated_m3h, on.shaft_kw)
 
     def _all_slowed(self, count: int, flow_m3h: Floats, head_m: Floats) -> Running:

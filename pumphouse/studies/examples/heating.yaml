@@ -1,5 +1,5 @@
 # A heating network's pumping over a season. At 0 degC it needs 0.658 of its design flow.
-title: A 150/70 degC heating network
+title: A district heating network
 
 temperatures: {supply: 150 degC, return: 70 degC, outdoor: -25 degC, indoor: 18 degC}   # on the design day
 supply_raise: 30 K                 # of the supply line at no load; 0 K keeps the flow constant

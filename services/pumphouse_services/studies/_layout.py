@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -23,7 +23,7 @@ WAYS = {
     "all_converters": "All converters",
 }
 # A way keeps its look in every plot, and can be told from the others in grey.
-STYLES = {
+STYLES: dict[str, dict[str, Any]] = {
     "throttling": {"color": "C1", "linestyle": "-"},
     "bypass": {"color": "C3", "linestyle": ":"},
     "on_off": {"color": "C5", "linestyle": "-."},

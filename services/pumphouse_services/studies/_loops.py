@@ -23,7 +23,7 @@ def pressure_loop(result: Result) -> Layout:
     tuned, menu = result["tuned"], result["drive_menu"]
     integral_s = result["integral_time_s"]
     tunings = {
-        f"Integral time {figures(integral_s, 's')}": tuned,
+        f"T = {figures(integral_s, 's')}": tuned,
         f"Half of it, {figures(integral_s / 2, 's')}": result["half_integral_time"],
     }
     facts = [
@@ -43,7 +43,10 @@ def pressure_loop(result: Result) -> Layout:
         Part("Settings", [Facts(facts), Text(note, small=True)]),
         Part("Response and stability", [_stability(tunings, peaks), _delay(result)], plots),
     ]
-    key = [KeyFigure("Integral time", figures(integral_s, "s"), "of an integral controller"), *_key_figures(tuned)]
+    key = [
+        KeyFigure("Integral controller", f"T = {figures(integral_s, 's')}", "the same law, with no gain"),
+        *_key_figures(tuned),
+    ]
     return Layout("Pressure loop study", _answer(result), key, sections, _METHOD.format(_CURVES[result["method"]]))
 
 

@@ -1,5 +1,6 @@
 """The layout of the pipe study."""
 
+import math
 from typing import TYPE_CHECKING
 
 from pumphouse.studies._study import Result
@@ -47,7 +48,9 @@ def _curves(result: Result) -> Plot:
     def draw(axes: "Axes") -> None:
         axes.plot(curves["flow_m3h"], curves["system_head_m"], label="System")
         if curves["pump_head_m"]:
-            axes.plot(curves["flow_m3h"], [head_m or None for head_m in curves["pump_head_m"]], "--", label="Pumping")
+            axes.plot(
+                curves["flow_m3h"], [head_m or math.nan for head_m in curves["pump_head_m"]], "--", label="Pumping"
+            )
         axes.plot(
             result["flow_m3h"], result["head_m"], "s", color="C0", label=f"{number(result['head_m'], 1)} m needed"
         )

@@ -69,19 +69,25 @@ def study(
 
 def _print(layout: "Layout", title: str) -> None:
     from pumphouse_services.cli._output import table, terminal
-    from pumphouse_services.reports._page import Facts, Table, Text
+    from pumphouse_services.reports._page import Facts, Table
 
     console = terminal()
-    console.print(f"{layout.name}: {title}" if title else layout.name, style="bold")
-    console.print(layout.answer)
+    console.print(_plain(f"{layout.name}: {title}" if title else layout.name), style="bold")
+    console.print(_plain(layout.answer))
     for part in layout.parts:
-        if part.blocks:
-            console.print(f"\n{part.title}", style="bold")
+        console.print(f"\n{part.title}", style="bold")
         for block in part.blocks:
+            if isinstance(block, Facts):
+                block = Table(["", ""], block.pairs, text_columns=2)
             if isinstance(block, Table):
-                lines = [*block.rows, block.total] if block.total else block.rows
-                console.print(table(block.headers, lines, text_columns=block.text_columns))
-            elif isinstance(block, Facts):
-                console.print(table(["", ""], block.pairs, text_columns=2))
-            elif isinstance(block, Text):
-                console.print(block.text, style="dim" if block.small else None)
+                headers, *lines = (
+                    [_plain(cell) for cell in row] for row in (block.headers, *block.rows, block.total) if row
+                )
+                console.print(table(headers, lines, text_columns=block.text_columns))
+            else:
+                console.print(_plain(block.text), style="dim" if block.small else None)
+
+
+def _plain(text: str) -> str:
+    """A page's no-break spaces would defeat a search of the output, and a title may hold control codes."""
+    return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)

@@ -30,6 +30,8 @@ def site(cli, database, database_url, tmp_path):
             rows.to_csv(tmp_path / "rows.csv", index=False)
             outcome = self.run("import", tmp_path / "rows.csv", *more)
             assert outcome.status == 0, outcome.err
+            if database.hypertables:  # as old history is
+                query(database, "SELECT compress_chunk(chunk) FROM show_chunks('sample') AS chunk")
             return outcome
 
         def figures(self, *more):

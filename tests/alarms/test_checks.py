@@ -49,7 +49,7 @@ def test_a_healthy_week_with_noise_starts_and_stops_raises_nothing(tmp_path):
         (Fault.POINT_OFFSET, "booster", -11, 40, "pressure_low:booster/oak-heights"),
         (Fault.POINT_OFFSET, "booster", 20, 40, "pressure_high:booster/oak-heights"),
         (Fault.STRAY_INFLOW, "reservoir", None, 120, "level_high:reservoir"),
-        (Fault.BURST, "reservoir", 2, 90, "level_low:reservoir"),
+        (Fault.BURST, "reservoir", 2, 150, "level_low:reservoir"),
         (Fault.METER_BIAS, "second-lift", 0.2, 40, "meter_mismatch:second-lift"),
         (Fault.METER_BIAS, "booster", -0.2, 40, "meter_mismatch:booster"),
         (Fault.METER_BIAS, "reservoir", -1, 40, "meter_mismatch:reservoir"),

@@ -5,7 +5,6 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from support.alarms import condition
 from support.simulator import plant_from
-from support.webhook import webhook
 
 from pumphouse_services.alarms._sender import Sender
 from pumphouse_services.simulator._utility import Utility
@@ -33,12 +32,6 @@ class Post:
                 sender.dispatch(connection, self.begun + timedelta(seconds=at_s))
             sender.close()
         return sorted((message["path"].removeprefix("/hook"), message["title"]) for message in self.hook.received)
-
-
-@pytest.fixture
-def hook():
-    with webhook() as receiver:
-        yield receiver
 
 
 @pytest.fixture

@@ -11,7 +11,6 @@ import pytest
 from support.alarms import put_alarm
 from support.net import free_port, wait_for
 from support.simulator import MONDAY_NS, plant_from
-from support.webhook import webhook
 
 from pumphouse._readings import SECOND_NS, Quality, Series
 from pumphouse_services.alarms import _service
@@ -41,12 +40,6 @@ stations:
       hill: {min: 26 m, signals: {pressure: {device: logger, register: 0, unit: m}}}
 """
 SIGNAL = "town/hill/pressure"
-
-
-@pytest.fixture
-def hook():
-    with webhook() as receiver:
-        yield receiver
 
 
 @pytest.fixture

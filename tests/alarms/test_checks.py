@@ -49,7 +49,6 @@ def test_a_healthy_week_with_noise_starts_and_stops_raises_nothing(tmp_path):
         (Fault.POINT_OFFSET, "booster", -11, 40, "pressure_low:booster/oak-heights"),
         (Fault.POINT_OFFSET, "booster", 20, 40, "pressure_high:booster/oak-heights"),
         (Fault.STRAY_INFLOW, "reservoir", None, 120, "level_high:reservoir"),
-        (Fault.BURST, "reservoir", 2, 150, "level_low:reservoir"),
         (Fault.METER_BIAS, "second-lift", 0.2, 40, "meter_mismatch:second-lift"),
         (Fault.METER_BIAS, "booster", -0.2, 40, "meter_mismatch:booster"),
         (Fault.METER_BIAS, "reservoir", -1, 40, "meter_mismatch:reservoir"),
@@ -67,7 +66,7 @@ def test_each_fault_raises_its_own_alarm_once_and_no_other(rehearse, fault, targ
     assert "–" not in english(found)
     rehearsal.utility.clear(fault, target)
     assert (
-        rehearsal.run({"level_low": 480, "level_high": 180, "too_many_starts": 70}.get(found.kind, 40))
+        rehearsal.run({"level_high": 180, "too_many_starts": 70}.get(found.kind, 40))
         == rehearsal.active
         == []
     )
@@ -78,6 +77,14 @@ def test_a_pump_left_alone_with_too_much_demand_is_right_of_its_zone(rehearse):
     rehearsal.utility.inject(Fault.CLOSED_VALVE, "second-lift/P2")
     assert rehearsal.run(20) == ["no_flow:second-lift/P2", "zone_right:second-lift/P1"]
     assert [zone_of(pump) for pump in rehearsal.utility.model.second_lift.pumps.values()] == ["right", "no_flow"]
+
+
+def test_a_burst_drains_the_reservoir_and_runs_its_pump_out(rehearse):
+    rehearsal = rehearse()
+    rehearsal.utility.inject(Fault.BURST, "reservoir", 2)
+    assert rehearsal.run(150) == ["level_low:reservoir", "zone_right:reservoir/P1"]
+    assert rehearsal.utility.model.reservoir.network.level_m < 1.5
+    assert zone_of(rehearsal.utility.model.pumps["reservoir/P1"]) == "right"
 
 
 def test_low_suction_leaves_too_little_cavitation_margin(rehearse):

@@ -11,13 +11,11 @@ from pumphouse_services.simulator._utility import Utility
 from pumphouse_services.store._health import DeviceStatus, Heartbeat
 from support.simulator import plant_from
 
-LEVELS = "\nalarms: {level_low: {limit: 1.5 m}, level_high: {limit: 4.3 m}}\n"
-
 
 class Rehearsal:
     def __init__(self, folder, start_ns, *, step_s=5, seed=0, edit=lambda text: text):
         self.utility, self.now_ns, self.step_s = Utility(seed), start_ns, step_s
-        self.plant = plant_from(edit(self.utility.plant_text(step_s)) + LEVELS, folder)
+        self.plant = plant_from(edit(self.utility.plant_text(step_s)), folder)
         self.reports, self.down, self.dropped, self._recent = [], set(), set(), {}
         self.restart()
 

@@ -78,7 +78,16 @@ class CurveDoubts:
         state, rows = self._state, self._rows
         if not state.flow_estimated:
             return _accuracy(state.station, "flow", "volume")
-        return np.minimum(known_or(ratio(Z90 * state.flow_sigma_m3h[rows], state.flow_m3h[rows]), 0.0), 0.5)
+        # A power curve that was fitted to flows from the head curve is no second witness, so head alone sets a floor.
+        by_head_m3h = np.zeros(len(rows))
+        for pump in state.pumps.values():
+            if pump.evidence.meter_m3h is None:
+                model, speed, head_m = pump.pump.model, pump.runs.speed[rows], pump.head_m[rows]
+                doubt = model.calibration.head_doubt if model.calibration else CATALOGUE_HEAD
+                more_m3h, less_m3h = (model.flow_m3h(head_m * (1 + sign * doubt), speed) for sign in (-1, 1))
+                by_head_m3h += known_or(more_m3h - less_m3h, 0.0) / 2
+        doubt_m3h = np.fmax(Z90 * state.flow_sigma_m3h[rows], by_head_m3h)
+        return np.minimum(ratio(doubt_m3h, state.flow_m3h[rows], 0.0), 0.5)
 
     @cached_property
     def _running(self) -> _Running:

@@ -66,15 +66,15 @@ class Baselines:
     def of(self, kind: Kind) -> BaselinePower:
         if kind == "measured":
             return self._measured()
-        if kind == "on_off":
-            return self._from_curves(Control(partial(_on_system_curve, self._state.station), cycles=True))
-        return self._from_curves(Control(_throttled if kind == "throttling" else _bypassed))
+        station = self._state.station
+        passing = {"throttling": _throttled, "bypass": _bypassed}.get(kind) or partial(_on_system_curve, station)
+        return self._from_curves(Control(passing, cycles=kind == "on_off"), chosen=kind == station.baseline.kind)
 
     @cached_property
     def _staging(self) -> Staging:
         return Staging(self._state, self._rows, self._duty)
 
-    def _from_curves(self, control: Control) -> BaselinePower:
+    def _from_curves(self, control: Control, *, chosen: bool) -> BaselinePower:
         state = self._state
         choice = self._staging.choose(control)
         power_kw = np.where(state.stopped, 0.0, np.nan)
@@ -82,7 +82,7 @@ class Baselines:
         unreachable = np.isinf(power_kw)
         claimed = ~(unreachable | state.unsettled)
         power_kw = np.where(claimed, power_kw, self._actual_kw)
-        doubts_kw = self._doubts.of(self._staging, control, self._duty, choice)
+        doubts_kw = self._doubts.of(self._staging, control, self._duty, choice, restage=chosen)
         doubts_kw["power"] = self._doubts.power_meters * (power_kw - self._actual_kw)
         return BaselinePower(power_kw, unreachable, state.unsettled, power_kw * claimed, doubts_kw)
 

@@ -4,7 +4,7 @@ Each is a bias, so it keeps its sign and is summed over time like energy. An err
 model of actual running alike is left out here: the measured `model_error` shows it, and it is counted from that.
 """
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -42,29 +42,31 @@ class CurveDoubts:
         self._modelled = np.clip(known_or(ratio(modelled_kw[rows], self._actual_kw), 0.0), 0, 1)
         self.power_meters = _accuracy(state.station, "power", "energy")
 
-    def of(self, staging: Staging, control: Control, duty: Duty, choice: Choice) -> dict[str, Floats]:
-        """In kW, in each interval of the timeline."""
+    def of(self, staging: Staging, control: Control, duty: Duty, choice: Choice, *, restage: bool) -> dict[str, Floats]:
+        """In kW, in each interval. With `restage`, an error of flow or head may also change which pumps run."""
         claimed = np.isfinite(choice.power_kw)
         power_kw, running = np.where(claimed, choice.power_kw, 0.0), self._running
         traits = np.array([_traits(pumps.pumps) for pumps in staging.sets]).reshape(-1, 7)
         best_m3h, same, other, unchecked, slope, head, losses = (column[choice.which] for column in traits.T)
         level = np.where(choice.which < staging.observed, same, other)
 
-        def moved_kw(flow: Floats | float, head: Floats | float) -> Floats:
-            nudged_kw = staging.choose(control, Duty(duty.flow_m3h * flow, duty.head_m * head)).power_kw
-            return np.where(np.isfinite(nudged_kw), nudged_kw, power_kw) - power_kw
-
         checked = 1 - self._modelled
         flow, head = self._flow_doubt, np.hypot(head, _accuracy(self._state.station, "head", "discharge"))
+        duties = [Duty(duty.flow_m3h * (1 + flow), duty.head_m), Duty(duty.flow_m3h, duty.head_m * (1 + head))]
+        nudged = (
+            [staging.choose(control, at).power_kw for at in duties]
+            if restage
+            else staging.held(control, choice, duties)
+        )
+        by_flow_kw, by_head_kw = (np.where(np.isfinite(kw), kw, power_kw) - power_kw for kw in nudged)
         # Where actual power is modelled too, an error of the curve moves both sides, and so only scales the saving.
         doubts_kw = {
             "curve": checked * level * power_kw + self._modelled * unchecked * (power_kw - self._actual_kw),
             "shape": slope * (choice.passed_m3h / best_m3h - running.load) * power_kw,
             "speed": _SPEED_PENALTY * running.penalty * power_kw,
             "losses": _LOSSES * (running.losses - losses) * power_kw,
-            "flow": moved_kw(1 + flow, 1.0)
-            - flow * running.elasticity * (checked * power_kw + self._modelled * self._actual_kw),
-            "head": moved_kw(1.0, 1 + head),
+            "flow": by_flow_kw - flow * running.elasticity * (checked * power_kw + self._modelled * self._actual_kw),
+            "head": by_head_kw,
         }
         return {name: self._spread(values * claimed) for name, values in doubts_kw.items()}
 
@@ -109,6 +111,7 @@ class CurveDoubts:
         return _Running(*ratio(sums, total_kw))
 
 
+@lru_cache(maxsize=8192)
 def _traits(pumps: tuple[PumpModel, ...]) -> Floats:
     """A set's best-efficiency flow, and the means of what `_own_traits` gives: like pumps err alike."""
     flows_m3h = [pump.curve.best_flow_m3h for pump in pumps]
@@ -116,7 +119,7 @@ def _traits(pumps: tuple[PumpModel, ...]) -> Floats:
 
 
 def _own_traits(pump: PumpModel) -> tuple[float, ...]:
-    """Doubts of power where a meter checks this very pump, other pumps or none; of its slope; of head; and its loss."""
+    """Doubts of power where a meter checks this pump, others or none; of its slope; of head; and its loss."""
     fit, rough = pump.calibration, 2.0 if pump.curve.estimated else 1.0
     if fit is None:
         power = (_CATALOGUE_POWER, _CATALOGUE_POWER, UNCHECKED_POWER)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from pumphouse._arrays import Flags, Floats
-from pumphouse.analysis import _columns as columns
 from pumphouse.analysis._baselines import BaselinePower
 from pumphouse.analysis._energy import Actual
 from pumphouse.analysis._regression import outside_reference
@@ -30,7 +29,6 @@ def station_columns(state: StationState, actual: Actual, baselines: dict[Kind, B
     checked = state.steady & _known(meter_m3h, state.curves_m3h)
     calibrated = any(pump.model.calibration for pump in state.station.pumps.values())
     return {
-        **dict.fromkeys(columns.STATION, np.zeros(len(seconds))),  # what does not apply adds nothing
         "compared_s": seconds * compared,
         "actual_kwh": actual_kwh * compared,
         "baseline_kwh": baseline.power_kw * hours * compared,
@@ -95,7 +93,6 @@ def pump_columns(state: StationState, name: str, actual: Actual) -> Table:
     running_s = seconds * pump.runs.running
     duty_s = seconds * (pump.runs.steady & _known(pump.runs.speed, pump.flow_m3h, pump.head_m, power_kw))
     return {
-        **dict.fromkeys(columns.PUMP, np.zeros(len(seconds))),
         "known_s": seconds * (pump.runs.running | pump.runs.stopped),
         "running_s": running_s,
         "starts": pump.runs.starts.astype(np.float64),

@@ -78,18 +78,24 @@ class Minutes:
         minute_ns = timeline.starts_ns[rows] // MINUTE_NS * MINUTE_NS
         firsts = _firsts(minute_ns)
 
-        def summed(table: Table) -> Table:
-            block = np.array(list(table.values()))[:, rows]
-            sums = np.where(np.isnan(block), 0.0, block)
+        unbroken = len(rows) and rows[-1] - rows[0] + 1 == len(rows)
+        taken = slice(rows[0], rows[-1] + 1) if unbroken else rows
+
+        def summed(table: Table, names: Iterable[str]) -> Table:
+            """A column that does not apply is left out of the table, and adds nothing."""
+            sums = np.array([values[taken] for values in table.values()])
+            np.copyto(sums, 0.0, where=np.isnan(sums))
             if len(firsts) < len(rows):
                 sums = np.add.reduceat(sums, firsts, axis=1)
-            return {
-                name: _reduce(name, block[index], firsts) if name in columns.EXTREMES else sums[index]
+            return dict.fromkeys(names, np.zeros(len(firsts))) | {
+                name: _reduce(name, table[name][taken], firsts) if name in columns.EXTREMES else sums[index]
                 for index, name in enumerate(table)
             }
 
-        pumps, points = ({name: summed(table) for name, table in tables.items()} for tables in (pumps, points))
-        return cls(minute_ns[firsts], summed(station), pumps, points, prices.zone[rows][firsts], prices.zones)
+        pumps = {name: summed(table, columns.PUMP) for name, table in pumps.items()}
+        points = {name: summed(table, columns.POINT) for name, table in points.items()}
+        station = summed(station, columns.STATION)
+        return cls(minute_ns[firsts], station, pumps, points, prices.zone[rows][firsts], prices.zones)
 
     @classmethod
     def join(cls, parts: Sequence["Minutes"]) -> Self:

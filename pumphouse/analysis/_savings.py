@@ -80,6 +80,9 @@ def measured_refusal(station: Station, row: Mapping[str, float]) -> Refusal | No
         return Refusal("outside_reference", message, evidence | {"most_m3h": fit.most_m3h})
     if not known_s:
         end = to_datetime(reference.period_ns(station.site.zone)[1], station.site.zone)
-        message = f"there is no measured power and flow after the reference period, which ends {end:%Y-%m-%d %H:%M}."
+        message = (
+            f"this period has no power and flow after the reference period, which ends {end:%Y-%m-%d %H:%M}."
+            " Choose a later one; results that were stored before the reference was need `recompute`."
+        )
         return Refusal("nothing_after_reference", message)
     return None

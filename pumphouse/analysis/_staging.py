@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pumphouse._arrays import Flags, Floats, Ints
+from pumphouse._arrays import Flags, Floats, Ints, ratio
 from pumphouse.analysis._state import StationState
 from pumphouse.hydraulics._pump import PumpModel
 from pumphouse.hydraulics._sets import FullSpeedSet, full_speed_set
@@ -19,12 +19,12 @@ _BENEFIT_OF_DOUBT = 0.1
 _FULL_SPEED = 1.01
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Duty:
     flow_m3h: Floats
     head_m: Floats
 
-    def __getitem__(self, rows: Flags) -> "Duty":
+    def __getitem__(self, rows: Ints) -> "Duty":
         return Duty(self.flow_m3h[rows], self.head_m[rows])
 
 
@@ -67,47 +67,68 @@ class Staging:
 
     def choose(self, control: Control, duty: Duty | None = None) -> Choice:
         """The cheapest set. Another `duty` is the measured one, nudged to see how much its errors matter."""
+        offers = self._measured_offers if duty is None else self._offers(duty)
         duty = duty or self._duty
         size = len(duty.flow_m3h)
         best = Choice(np.full(size, np.inf), np.zeros(size), np.zeros(size, np.int64))
         in_zone = np.zeros(size, bool)
-        passing = [control.passing(pumps, duty) for pumps in self._others]
-        lead = _lead(self._others, passing, duty) if control.cycles else None
-        for index, (pumps, ran) in enumerate(self._observed):
-            passed_m3h = np.maximum(control.passing(pumps, duty[ran]), duty.flow_m3h[ran])
-            power_kw = pumps.supply_kw(passed_m3h)
+        lead = self._lead(control, duty) if control.cycles else None
+        for index, (pumps, rows) in enumerate(zip(self.sets, offers, strict=True)):
+            passed_m3h, power_kw = _running(pumps, control, duty[rows])
             if lead:
-                power_kw = _cycled(power_kw, passed_m3h, duty.flow_m3h[ran], lead[0][ran], lead[1][ran])
-            best.power_kw[ran], best.passed_m3h[ran], best.which[ran] = power_kw, passed_m3h, index
-            in_zone[ran] = passed_m3h <= pumps.right_edge_m3h
-        best.power_kw[~self._observed_reach] = np.inf
-        in_zone &= self._observed_reach
+                power_kw = _cycled(power_kw, passed_m3h, duty.flow_m3h[rows], lead[0][rows], lead[1][rows])
+            zoned = passed_m3h <= pumps.right_edge_m3h
+            better = np.flatnonzero(np.where(zoned == in_zone[rows], power_kw < best.power_kw[rows], zoned))
+            won = rows[better]
+            best.power_kw[won], best.passed_m3h[won], best.which[won] = power_kw[better], passed_m3h[better], index
+            in_zone[won] = zoned[better]
+        return best
 
+    def held(self, control: Control, choice: Choice, duties: list[Duty]) -> list[Floats]:
+        """The power at nudged duties with the same pumps running: quicker than choosing afresh."""
+        results = [choice.power_kw.copy() for _ in duties]
+        for index in np.flatnonzero(np.bincount(choice.which)):
+            pumps, rows = self.sets[index], np.flatnonzero((choice.which == index) & (choice.passed_m3h > 0))
+            before_kw = pumps.supply_kw(choice.passed_m3h[rows])
+            for result, duty in zip(results, duties, strict=True):
+                passed_m3h, power_kw = _running(pumps, control, duty[rows])
+                result[rows] *= power_kw / before_kw
+                if control.cycles:
+                    longer = ratio(duty.flow_m3h[rows], self._duty.flow_m3h[rows], 1.0)
+                    result[rows] *= longer * ratio(choice.passed_m3h[rows], passed_m3h, 1.0)
+        return results
+
+    @cached_property
+    def _measured_offers(self) -> list[Ints]:
+        return self._offers(self._duty)
+
+    def _offers(self, duty: Duty) -> list[Ints]:
+        """The rows that each set can serve."""
         # Where the curves deny what the pumps really did, they cannot be trusted with what others would have done.
         trusted = self._observed_reach | self._overspeed
-        for index, (pumps, passed_m3h) in enumerate(zip(self._others, passing, strict=True), len(self._observed)):
-            power_kw = pumps.supply_kw(passed_m3h)
-            if lead:
-                power_kw = _cycled(power_kw, passed_m3h, duty.flow_m3h, *lead)
-            zoned = passed_m3h <= pumps.right_edge_m3h
-            better = np.where(zoned == in_zone, power_kw < best.power_kw, zoned)
-            better &= trusted & _reaches(pumps, duty.flow_m3h, duty.head_m)
-            for held, offered in zip((*best, in_zone), (power_kw, passed_m3h, index, zoned), strict=True):
-                np.copyto(held, offered, where=better)
-        return best
+        return [
+            *(ran[self._observed_reach[ran]] for _, ran in self._observed),
+            *(np.flatnonzero(trusted & _reaches(pumps, duty.flow_m3h, duty.head_m)) for pumps in self._others),
+        ]
+
+    def _lead(self, control: Control, duty: Duty) -> tuple[Floats, Floats]:
+        """The flow and power of the largest set that is too small for the duty: it would never rest."""
+        flow_m3h, power_kw = np.zeros(len(duty.flow_m3h)), np.zeros(len(duty.flow_m3h))
+        for pumps in self._others[:-1]:  # the last is all the pumps
+            passed_m3h = control.passing(pumps, duty)
+            rows = (flow_m3h < passed_m3h) & (passed_m3h < duty.flow_m3h) & (passed_m3h <= pumps.right_edge_m3h)
+            flow_m3h[rows], power_kw[rows] = passed_m3h[rows], pumps.supply_kw(passed_m3h[rows])
+        return flow_m3h, power_kw
+
+
+def _running(pumps: FullSpeedSet, control: Control, duty: Duty) -> tuple[Floats, Floats]:
+    """A set's flow and power while it runs."""
+    passed_m3h = np.maximum(control.passing(pumps, duty), duty.flow_m3h)
+    return passed_m3h, pumps.supply_kw(passed_m3h)
 
 
 def _reaches(pumps: FullSpeedSet, flow_m3h: Floats, head_m: Floats) -> Flags:
     return (head_m <= pumps.head_m(flow_m3h)) & (flow_m3h <= pumps.flows_m3h[-1])
-
-
-def _lead(sets: tuple[FullSpeedSet, ...], passing: list[Floats], duty: Duty) -> tuple[Floats, Floats]:
-    """The flow and power of the largest set that is too small for the duty: it would never rest."""
-    flow_m3h, power_kw = np.zeros(len(duty.flow_m3h)), np.zeros(len(duty.flow_m3h))
-    for pumps, passed_m3h in zip(sets, passing, strict=True):
-        rows = (flow_m3h < passed_m3h) & (passed_m3h < duty.flow_m3h) & (passed_m3h <= pumps.right_edge_m3h)
-        flow_m3h[rows], power_kw[rows] = passed_m3h[rows], pumps.supply_kw(passed_m3h[rows])
-    return flow_m3h, power_kw
 
 
 def _cycled(power_kw: Floats, passed_m3h: Floats, flow_m3h: Floats, lead_m3h: Floats, lead_kw: Floats) -> Floats:
@@ -117,13 +138,13 @@ def _cycled(power_kw: Floats, passed_m3h: Floats, flow_m3h: Floats, lead_m3h: Fl
     return np.minimum(alone_kw, lead_kw + share * (power_kw - lead_kw))
 
 
-def _observed_sets(state: StationState, rows: Ints) -> Iterator[tuple[FullSpeedSet, Flags]]:
+def _observed_sets(state: StationState, rows: Ints) -> Iterator[tuple[FullSpeedSet, Ints]]:
     """Each set of pumps that really ran, and the rows in which it did."""
     pumps = list(state.pumps.values())
     codes = sum((pump.runs.running[rows] * (1 << bit) for bit, pump in enumerate(pumps)), np.zeros(len(rows), int))
     for code in np.flatnonzero(np.bincount(codes)):
         models = [pump.pump.model for bit, pump in enumerate(pumps) if code >> bit & 1]
-        yield full_speed_set(tuple(sorted(models, key=id))), codes == code
+        yield full_speed_set(tuple(sorted(models, key=id))), np.flatnonzero(codes == code)
 
 
 @lru_cache(maxsize=1024)

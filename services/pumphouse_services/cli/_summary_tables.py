@@ -30,32 +30,60 @@ def print_summary(plant: Plant, summary: Summary) -> None:
 
 def _print_energy(out: Console, station: Station, figures: Summary, currency: str) -> None:
     saved_kwh, baseline_kwh = figures["saved_kwh"], figures["baseline_kwh"]
-    band = "" if saved_kwh is None else f"± {figure(figures['saved_uncertainty_kwh'], 1, 'kWh')} at 90 % confidence"
+    band = _band(figures["saved_uncertainty_kwh"], 1, "kWh at 90 % confidence")
+    money = (
+        "Saved money",
+        figure(figures["saved_money"], 2, currency),
+        _band(figures["saved_money_uncertainty"], 2, currency),
+    )
+    co2 = ("Saved CO₂", figure(figures["saved_co2_kg"], 0, "kg"), "")
+    baseline = station.baseline
+    method = "measured" if baseline.kind == "measured" else f"{baseline.kind}, staging {baseline.staging}"
+    curves = "calibrated" if figures["calibrated"] else "catalogue"
     rows = [
         ("Saved", figure(saved_kwh, 1, "kWh"), band),
         ("Share of baseline", percent(saved_kwh / baseline_kwh if baseline_kwh else None), ""),
-        *([("Saved money", figure(figures["saved_money"], 2, currency), "")] if station.tariff else []),
+        *([money] if station.tariff else []),
+        *([co2] if figures["saved_co2_kg"] is not None else []),
         ("Actual", figure(figures["actual_kwh"], 1, "kWh"), ""),
-        ("Baseline", figure(baseline_kwh, 1, "kWh"), f"{station.baseline.kind}, staging {station.baseline.staging}"),
+        ("Baseline", figure(baseline_kwh, 1, "kWh"), method),
         ("Coverage", percent(figures["coverage"]), "of the period has both actual and baseline"),
         ("Metered", figure(figures["metered_kwh"], 1, "kWh"), "all energy seen"),
         ("Volume", figure(figures["volume_m3"], 0, "m³"), ""),
         ("Specific energy", figure(figures["specific_energy_kwh_m3"], 4, "kWh/m³"), ""),
-        ("Model error", percent(figures["model_error"]), "modelled against measured energy"),
+        ("Model error", percent(figures["model_error"]), f"{curves} curves against measured energy"),
     ]
     energy = table(("", "", ""), rows)
     energy.columns[2].justify = "left"
     out.print(energy)
+    baselines = {f"{kind} (chosen)" if own["chosen"] else kind: own for kind, own in figures["baselines"].items()}
+    _print_savings(out, "Baseline", baselines, currency if station.tariff else None)
+    if fit := figures["baselines"].get("measured", {}).get("fit"):
+        out.print(
+            f"measured: CV(RMSE) {percent(fit['cv_rmse'])}, NMBE {percent(fit['nmbe'])}, {fit['points']:,} points"
+        )
     if len(figures["tariff_zones"]) > 1:
-        zones = [
-            (
-                name,
-                *(figure(zone[key]) for key in ("actual_kwh", "baseline_kwh", "saved_kwh")),
-                figure(zone["saved_money"], 2),
-            )
-            for name, zone in figures["tariff_zones"].items()
-        ]
-        out.print("", table(("Tariff zone", "Actual kWh", "Baseline kWh", "Saved kWh", f"Saved {currency}"), zones))
+        _print_savings(out, "Tariff zone", figures["tariff_zones"], currency)
+
+
+def _band(half_width: float | None, digits: int, unit: str = "") -> str:
+    return "" if half_width is None else f"± {figure(half_width, digits, unit)}"
+
+
+def _print_savings(out: Console, heading: str, savings: Summary, currency: str | None) -> None:
+    headers = (heading, "Actual kWh", "Baseline kWh", "Saved kWh", "", f"Saved {currency}", "")
+    rows = [
+        (
+            name,
+            *(figure(saving[key]) for key in ("actual_kwh", "baseline_kwh", "saved_kwh")),
+            "refused" if saving.get("refusal") else _band(saving["saved_uncertainty_kwh"], 1),
+            figure(saving["saved_money"], 2),
+            _band(saving["saved_money_uncertainty"], 2),
+        )
+        for name, saving in savings.items()
+    ]
+    shown = slice(-2 if currency is None else None)
+    out.print("", table(headers[shown], [row[shown] for row in rows]))
 
 
 def _print_pumps(out: Console, pumps: Summary) -> None:

@@ -13,7 +13,10 @@ SMALL, LARGE = CataloguePump(120, 48, 1.3, 0.74), CataloguePump(300, 52, 1.22, 0
 
 def summary_of(pumps, speeds, head, flows, powers, **baseline):
     lossless = {"converter": {"efficiency": "100 %"}, "signals": signals("frequency", "power")}
-    types = {f"T{pumps.index(pump)}": pump.pump_type | {"working_zone": [f"{x * pump.flow} m3/h" for x in (0.5, 1.5)]} for pump in pumps}
+    types = {
+        f"T{pumps.index(pump)}": pump.pump_type | {"working_zone": [f"{x * pump.flow} m3/h" for x in (0.5, 1.5)]}
+        for pump in pumps
+    }
     station = make_station(
         {f"P{index}": {"type": f"T{pumps.index(pump)}", **lossless} for index, pump in enumerate(pumps)},
         top={"pump_types": types},
@@ -47,8 +50,9 @@ def test_on_off_agrees_with_epanet_cycling_a_tank(tmp_path, count, known):
 
     system = {"static_head": "32 m", "friction": {"head": f"{head[0] - static_m} m", "flow": f"{demand[0]} m3/h"}}
     found = summary_of(pumps, speeds, head, flows, powers, kind="on_off", **{known: system[known]})
-    assert found["baseline_kwh"] == approx(cycled_kwh * demand.sum() / cycled_m3, rel=0.003)
-    assert found["saved_kwh"] > 0
+    epanet_kwh = cycled_kwh * demand.sum() / cycled_m3
+    assert found["baseline_kwh"] == approx(epanet_kwh, rel=0.003)
+    assert found["saved_kwh"] == approx(epanet_kwh - powers.sum(), rel=0.01)
 
 
 def test_each_baseline_by_hand_and_the_same_whether_chosen_or_not():

@@ -133,7 +133,9 @@ def test_false_readings_are_flagged_and_do_not_pull_the_fit(calibrate, tmp_path)
     clean = calibrate(plant, readings, "--json").json["stations"]["s"]["pumps"]["P1"]
     readings.loc[readings.index[2::24], "P1/power"] *= 1.5
     found = calibrate(plant, readings, "--json").json["stations"]["s"]
-    assert [(row["time"], row["pump"]) for row in found["outliers"]] == [(t.isoformat(), "P1") for t in readings.index[2::24]]
+    assert [(row["time"], row["pump"]) for row in found["outliers"]] == [
+        (t.isoformat(), "P1") for t in readings.index[2::24]
+    ]
     assert found["pumps"]["P1"]["power_factor"] == approx(clean["power_factor"], abs=0.002)
 
 

@@ -49,7 +49,10 @@ def test_fit_and_band_equal_a_regression_done_apart():
     line = stats.linregress(flow[:BEFORE], power[:BEFORE])
     expected = line.intercept + line.slope * flow
     errors = (expected - power)[:BEFORE]
-    cv, rho = np.sqrt((errors**2).sum() / (BEFORE - 2)) / power[:BEFORE].mean(), np.corrcoef(errors[1:], errors[:-1])[0, 1]
+    cv, rho = (
+        np.sqrt((errors**2).sum() / (BEFORE - 2)) / power[:BEFORE].mean(),
+        np.corrcoef(errors[1:], errors[:-1])[0, 1],
+    )
     independent = BEFORE * (1 - rho) / (1 + rho)
     band = 1.26 * stats.t.ppf(0.95, BEFORE - 2) * cv * expected[BEFORE:].sum()
     band *= np.sqrt(BEFORE / independent * (1 + 2 / independent) / AFTER)
@@ -57,7 +60,9 @@ def test_fit_and_band_equal_a_regression_done_apart():
     fit = found["baselines"]["measured"]["fit"]
     assert (fit["points"], fit["cv_rmse"], fit["nmbe"]) == approx((BEFORE, cv, 0), abs=1e-6)
     assert found["baseline_kwh"] == approx(expected[BEFORE:].sum())
-    assert found["uncertainty_components_kwh"] == approx({"regression": band, "power": 0.02 * found["saved_kwh"]}, rel=0.01)
+    assert found["uncertainty_components_kwh"] == approx(
+        {"regression": band, "power": 0.02 * found["saved_kwh"]}, rel=0.01
+    )
     assert abs(found["saved_kwh"] - true_saving(readings)) < found["saved_uncertainty_kwh"]
 
     beside = evaluate(make_station(baseline={"reference": MEASURED["reference"]}), readings, start=RETROFIT).summary()

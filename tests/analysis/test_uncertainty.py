@@ -19,7 +19,10 @@ def test_bias_does_not_shrink_with_more_samples():
 def test_each_tariff_zone_has_its_band_in_energy_and_money():
     found = evaluate(make_station(top=TARIFF), duty()).summary()
     half = found["saved_uncertainty_kwh"] / 2
-    bands = {name: (zone["saved_uncertainty_kwh"], zone["saved_money_uncertainty"]) for name, zone in found["tariff_zones"].items()}
+    bands = {
+        name: (zone["saved_uncertainty_kwh"], zone["saved_money_uncertainty"])
+        for name, zone in found["tariff_zones"].items()
+    }
     assert bands == {"night": approx((half, 2 * half)), "standard": approx((half, 4 * half))}
     assert found["saved_money_uncertainty"] == approx(6 * half)
 

@@ -123,6 +123,8 @@ def float_switches(pumps, static_m, demand_m3h, folder):
         pump.speed_pattern_name = None
         for status, relation, level_m in ((1, "<", 1.0 - 0.1 * index), (0, ">", 1.08 - 0.1 * index)):
             condition = controls.ValueCondition(model.get_node("top"), "level", relation, level_m)
-            model.add_control(f"{name}-{status}", controls.Control(condition, controls.ControlAction(pump, "status", status)))
+            model.add_control(
+                f"{name}-{status}", controls.Control(condition, controls.ControlAction(pump, "status", status))
+            )
     _, flows, powers, hours = solve_steps(model, folder)
     return powers.sum(axis=0) @ hours, flows.sum(axis=0) @ hours

@@ -45,6 +45,7 @@ def _print_energy(out: Console, station: Station, figures: Summary, currency: st
         ("Share of baseline", percent(saved_kwh / baseline_kwh if baseline_kwh else None), ""),
         *([money] if station.tariff else []),
         *([co2] if figures["saved_co2_kg"] is not None else []),
+        ("Avoidable", figure(figures["avoidable_kwh"], 1, "kWh"), "more, with the best pumps, speeds and valves"),
         ("Actual", figure(figures["actual_kwh"], 1, "kWh"), ""),
         ("Baseline", figure(baseline_kwh, 1, "kWh"), method),
         ("Coverage", percent(figures["coverage"]), "of the period has both actual and baseline"),

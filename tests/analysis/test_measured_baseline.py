@@ -1,6 +1,6 @@
 """Two weeks throttled, then one on a converter."""
 
-from datetime import datetime
+from datetime import UTC, datetime
 
 import numpy as np
 import pytest
@@ -18,7 +18,7 @@ from pumphouse_services.store._results import read_totals
 from pumphouse_services.store._samples import write_readings
 
 BEFORE, AFTER = 14 * 24, 7 * 24
-RETROFIT = datetime(2026, 6, 15)
+RETROFIT = datetime(2026, 6, 15, tzinfo=UTC)
 MEASURED = {"kind": "measured", "reference": {"from": "2026-06-01", "to": "2026-06-15"}}
 PLANT = {
     "pump_types": {"pump": PUMP_TYPE},

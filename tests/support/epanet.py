@@ -112,7 +112,7 @@ def fill(pumps, speeds, static_m, folder):
 
 def float_switches(pumps, static_m, demand_m3h, folder):
     """At full speed into a tank, each pump switched by a level a little below the last one's. Gives kWh and m³."""
-    tank = {"elevation": static_m - 1, "init_level": 1, "min_level": 0, "max_level": 2, "diameter": 12}
+    tank = {"elevation": static_m - 1, "init_level": 1, "min_level": 0, "max_level": 2, "diameter": 36}
     model = rising_main(pumps, np.ones((len(pumps), len(demand_m3h) + 1)), lambda model: model.add_tank("top", **tank))
     model.add_pattern("demand", list(demand_m3h))
     model.add_junction("town", base_demand=1 / 3600, demand_pattern="demand")
@@ -121,7 +121,7 @@ def float_switches(pumps, static_m, demand_m3h, folder):
     for index, name in enumerate(model.pump_name_list):
         pump = model.get_link(name)
         pump.speed_pattern_name = None
-        for status, relation, level_m in ((1, "<", 1.0 - 0.1 * index), (0, ">", 1.08 - 0.1 * index)):
+        for status, relation, level_m in ((1, "<", 0.995 - 0.012 * index), (0, ">", 1.005 - 0.012 * index)):
             condition = controls.ValueCondition(model.get_node("top"), "level", relation, level_m)
             model.add_control(
                 f"{name}-{status}", controls.Control(condition, controls.ControlAction(pump, "status", status))

@@ -68,9 +68,8 @@ def main() -> int:
     server.start()
     with tempfile.TemporaryDirectory() as folder:
         cost_us = asyncio.run(cpu_us(Path(folder), ours.recv()))
-        print(
-            f"{cost_us:.1f} µs of CPU a value (target: {TARGET_US:g}); {spool_bytes(Path(folder)):.0f} bytes in the spool"
-        )
+        print(f"{cost_us:.1f} µs of CPU a value (target: {TARGET_US:g})")
+        print(f"{spool_bytes(Path(folder)):.0f} bytes a value in the spool")
     ours.send(None)
     server.join()
     return int(cost_us > TARGET_US)

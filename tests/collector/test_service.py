@@ -6,6 +6,7 @@ import sys
 import httpx
 import psutil
 import pytest
+from support.console import bearer
 from support.files import write_plant
 from support.modbus_server import on_a_thread
 from support.net import free_port, wait_for
@@ -32,13 +33,13 @@ def test_an_edit_reaches_every_role_and_a_broken_one_none(tmp_path, device, data
     def refusals():
         return [beat.plant_problem for beat in read_heartbeats(database)]
 
-    plant = write_plant(tmp_path, device.text)
+    plant, headers = write_plant(tmp_path, device.text), bearer(database)
     with started(
         tmp_path / "log", "run", plant, "--data", tmp_path, "--database", database_url, "--port", 0
     ) as service:
 
         def stations():
-            return httpx.get(f"{service.address}/api/v1/stations", timeout=60).json()["stations"]
+            return httpx.get(f"{service.address}/api/v1/stations", headers=headers, timeout=60).json()["stations"]
 
         assert list(stations()) == ["s"]
         write_plant(tmp_path, device.text + SECOND_STATION.replace("m3/h", "m3/x"))

@@ -34,5 +34,5 @@ async def secure(client: Client, device: Device, credentials: Credentials) -> No
         cure = f'if the server itself shows this fingerprint, write server_certificate: "{found}"'
         raise ReadError(Quality.DENIED, f"the certificate of {device.endpoint} {state}; {cure}")
     client.application_uri = credentials.uri
-    client.security_policy = policy(certificate, credentials.certificate, credentials.key, mode)
+    client.security_policy = policy(certificate, credentials.certificate, credentials.key, mode)  # type: ignore[assignment]
     client.uaclient.set_security(client.security_policy)

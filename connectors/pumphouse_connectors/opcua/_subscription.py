@@ -73,7 +73,7 @@ class Subscription:
         for first in range(0, len(waiting), _ITEMS_A_REQUEST):
             indexes = waiting[first : first + _ITEMS_A_REQUEST]
             wanted = ua.CreateMonitoredItemsParameters(
-                SubscriptionId=self._id,  # type: ignore[arg-type]
+                SubscriptionId=self._id,
                 TimestampsToReturn=ua.TimestampsToReturn.Source,
                 ItemsToCreate=[self._item(index) for index in indexes],
             )

@@ -111,19 +111,25 @@ class _Service:
         from pumphouse_services.runtime._status_app import status_app
 
         async def current_app(scope: Any, receive: Any, send: Any) -> None:
-            if scope["type"] != "lifespan" and self._app:
-                await self._app(scope, receive, send)
+            assert self._app is not None
+            await self._app(scope, receive, send)
 
-        self._app = self._console(self._plant) if console else status_app(self._pulse)
-        address = running.enter_context(serving(current_app, settings.host, settings.port))  # type: ignore[arg-type]
+        self._app = self._console(self._plant) if console else status_app(self._pulse, settings.host_names)
+        address = running.enter_context(serving(current_app, settings.host, settings.port))
         label = "Simulated utility" if settings.demo else self._plant.site.name
         what = "the console is" if console else "/health and /metrics are"
         print(f"{label}: {what} at {address}  (Ctrl-C stops it)", flush=True)
+        if console and not settings.demo:
+            from pumphouse_services.console.access._first_account import explain_first_account
+
+            explain_first_account(self._database, settings.data)
 
     def _console(self, plant: Plant) -> "FastAPI":
         from pumphouse_services.console._app import create_app
 
-        return create_app(plant, self._database, demo=self._settings.demo)
+        demo, hosts = self._settings.demo, self._settings.host_names
+        keys = self._app.state.console.keys if self._app else None  # failed logins stay counted across an edit
+        return create_app(plant, self._database, demo=demo, allowed_hosts=hosts, local=self._heartbeats, keys=keys)
 
     def _heartbeats(self) -> list[Heartbeat]:
         beats = [self._collector.status()] if self._collector else []

@@ -20,4 +20,9 @@ class Settings:
     roles: frozenset[Role] = frozenset(Role)
     demo: bool = False  # the readings are simulated, and the console has no login
     stations: frozenset[str] = frozenset()  # those that a lone collector polls, unless all
+    allowed_hosts: tuple[str, ...] = ()  # further names by which its port may be reached
     began_ns: int = field(default_factory=time.time_ns)  # a plant file changed since then is read again
+
+    @property
+    def host_names(self) -> tuple[str, ...]:
+        return *self.allowed_hosts, *filter(None, [self.host])

@@ -1,14 +1,18 @@
 """`/health` and `/metrics` of a process that has no console. Neither waits for the database."""
 
+from collections.abc import Sequence
+
 from fastapi import FastAPI, Response
 from fastapi.responses import JSONResponse
 
+from pumphouse_services.console.access._guard import Guard, checked_hosts
 from pumphouse_services.runtime._heartbeat import Pulse
 from pumphouse_services.runtime._metrics import CONTENT_TYPE, render_metrics
 
 
-def status_app(pulse: Pulse) -> FastAPI:
+def status_app(pulse: Pulse, hosts: Sequence[str]) -> FastAPI:
     app = FastAPI(docs_url=None, redoc_url=None, openapi_url=None)
+    app.add_middleware(Guard, allowed_hosts=checked_hosts(hosts))
 
     @app.get("/health")
     def health() -> JSONResponse:

@@ -12,6 +12,7 @@ _PORT_HELP = (
     f"The console's port ({DEFAULT_PORT}); 0 for any free one. "
     "Without the console, it serves /health and /metrics, and by default none is opened."
 )
+_HOST_HELP = "A name by which the console is reached, such as a proxy's. May be repeated."
 _STATION_HELP = "With --only collector, poll only this station. May be repeated."
 
 
@@ -25,6 +26,9 @@ def run(
     url: DatabaseUrl = None,
     port: Annotated[int | None, typer.Option("--port", metavar="N", min=0, max=65535, help=_PORT_HELP)] = None,
     host: Annotated[str, typer.Option("--host", metavar="ADDRESS", help="Where the console listens.")] = "127.0.0.1",
+    allow_host: Annotated[
+        list[str] | None, typer.Option("--allow-host", metavar="NAME", envvar="PUMPHOUSE_ALLOW_HOST", help=_HOST_HELP)
+    ] = None,
     only: Annotated[list[Role] | None, typer.Option("--only", help="Run only this role. May be repeated.")] = None,
     station: Annotated[list[str] | None, typer.Option("--station", metavar="ID", help=_STATION_HELP)] = None,
     allow_root: AllowRoot = False,
@@ -47,7 +51,9 @@ def run(
         from pumphouse_services.store._database import open_database
 
         keep_secret(database_secrets(url))
-        settings = Settings(data, host, port, roles, stations=frozenset(station or ()))
+        settings = Settings(
+            data, host, port, roles, stations=frozenset(station or ()), allowed_hosts=tuple(allow_host or ())
+        )
         plant = load_plant(plant_file)
         warn(review(plant))
         with open_database(data, url, allow_root=allow_root, wait=False) as database:

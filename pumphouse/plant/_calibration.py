@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
@@ -17,6 +17,13 @@ from pumphouse.plant._yaml import read_document
 
 FORMAT = 1
 FORMAT_KEY = "calibration_format"
+
+_FITTED_TO: Any = {
+    "curve": {"flow", "head", "shaft_power", "efficiency"},
+    "efficiency_exponent": True,
+    "rated_frequency_hz": True,
+    "motor": {"power_kw", "efficiency", "part_load"},
+}
 
 _Factor = Annotated[float, Field(ge=0.25, le=4)]
 _Doubt = Annotated[float, Field(ge=0, le=1)]
@@ -52,12 +59,7 @@ class _File(Section):
 def catalogue_mark(pump: Pump) -> str:
     """A factor means nothing against another curve or other losses, so the file says which it was fitted to."""
     described = [
-        pump.pump_type.model_dump(
-            mode="json",
-            include={"curve": {"flow", "head", "shaft_power", "efficiency"}, "efficiency_exponent": True}
-            | {"rated_frequency_hz": True, "motor": {"power_kw", "efficiency", "part_load"}},
-            exclude_none=True,
-        ),
+        pump.pump_type.model_dump(mode="json", include=_FITTED_TO, exclude_none=True),
         pump.converter and pump.converter.model_dump(mode="json", include={"efficiency", "power_kw", "part_load"}),
     ]
     rounded = json.loads(json.dumps(described), parse_float=lambda text: float(f"{float(text):.8g}"))

@@ -42,7 +42,7 @@ def test_bypass_agrees_with_epanet(tmp_path, pumps):
 @pytest.mark.parametrize("count", [1, 2], ids=["one", "lead and lag"])
 def test_on_off_agrees_with_epanet_cycling_a_tank(tmp_path, count, known):
     pumps, static_m = [LARGE] * count, 32
-    speeds = np.tile(0.85 + 0.1 * np.sin(np.arange(96) * np.pi / 12), (count, 1))
+    speeds = np.tile(0.85 + 0.1 * np.sin(np.arange(24) * np.pi / 12), (count, 1))
     head, flows, powers = fill(pumps, speeds, static_m, tmp_path)
     demand = flows.sum(axis=0)
     cycled_kwh, cycled_m3 = float_switches(pumps, static_m, demand, tmp_path)

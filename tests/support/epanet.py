@@ -111,8 +111,11 @@ def fill(pumps, speeds, static_m, folder):
 
 
 def float_switches(pumps, static_m, demand_m3h, folder):
-    """At full speed into a tank, each pump switched by a level a little below the last one's. Gives kWh and m³."""
-    tank = {"elevation": static_m - 1, "init_level": 1, "min_level": 0, "max_level": 2, "diameter": 36}
+    """At full speed into a tank, each pump switched by a level a little below the last one's. Gives kWh and m³.
+
+    The band holds about a cubic metre: a larger one would carry water from hour to hour, which a baseline does not.
+    """
+    tank = {"elevation": static_m - 1, "init_level": 1, "min_level": 0, "max_level": 2, "diameter": 12}
     model = rising_main(pumps, np.ones((len(pumps), len(demand_m3h) + 1)), lambda model: model.add_tank("top", **tank))
     model.add_pattern("demand", list(demand_m3h))
     model.add_junction("town", base_demand=1 / 3600, demand_pattern="demand")

@@ -37,7 +37,7 @@ class StationFit:
 
     @property
     def kept(self) -> Flags:
-        return np.logical_not(self.fit.outlying.any(axis=0))
+        return self.fit.kept
 
     def left_out_kw(self, index: int) -> float | None:
         """The root mean square error of a pump's power, or else the station's, on time that the fit had not seen."""
@@ -66,7 +66,7 @@ def calibrate(stations: Mapping[str, Station], parts: Mapping[str, Parts]) -> di
 def fit_station(station: Station, points: Points) -> StationFit:
     """Only the pumps with enough data of their own get a calibration."""
     fit = fit_pumps([pump.model for pump in station.pumps.values()], points)
-    kept, pumps = ~fit.outlying.any(axis=0), {}
+    kept, pumps = fit.kept, {}
     for index, (name, pump) in enumerate(station.pumps.items()):
         heads, powers = (~np.isnan(_own_errors(fit, points, index, kind)[0]) for kind in (HEAD, POWER))
         seconds = points.seconds[kept & (heads | powers)]
@@ -95,7 +95,7 @@ def _own_errors(fit: Fit, points: Points, index: int, kind: int) -> tuple[Floats
 def _doubt(fit: Fit, points: Points, index: int, kind: int, unfitted: float) -> float:
     """Joins the fit's own doubt with how far it missed whole blocks of time that it had not seen."""
     errors, measured = _own_errors(fit, points, index, kind)
-    rows = ~np.isnan(errors) & ~fit.outlying.any(axis=0)
+    rows = ~np.isnan(errors) & fit.kept
     blocks, seconds = fit.blocks[rows].astype(int), points.seconds[rows]
     misses, totals = (np.bincount(blocks, values[rows] * seconds) for values in (errors, measured))
     seen = totals > 0

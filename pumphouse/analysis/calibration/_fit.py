@@ -36,6 +36,10 @@ class Fit:
     left_out_errors: Floats  # of each block of time, by a fit that did not see it
     blocks: Floats
 
+    @property
+    def kept(self) -> Flags:
+        return np.asarray(~self.outlying.any(axis=0))
+
 
 def as_calibration(model: PumpModel, values: Floats) -> Calibration:
     head, power, flow = np.exp(values[:TILT]).tolist()

@@ -31,7 +31,7 @@ def facts(described: Mapping[str, Any]) -> list[tuple[str, str]]:
     return [
         ("Steady points", f"{described['points']:,}, from {_time(described['from'])} to {_time(described['to'])}"),
         ("Catalogue's energy error", percent(described["catalogue_error"])),
-        ("Calibrated, on left-out time", percent(described["left_out_error"])),
+        ("Error on left-out time", percent(described["left_out_error"])),
     ]
 
 
@@ -88,7 +88,8 @@ def _blocks(found: StationFit) -> Iterator[Block]:
     )
     yield Pairs(list(_charts(found)))
     if count := len(described["outliers"]):
-        caption = f"The worst {min(count, _MOST_OUTLIERS)} of {count:,} readings that were left out of the fit."
+        caption = "Readings that were left out of the fit"
+        caption += f": the worst {_MOST_OUTLIERS} of {count:,}." if count > _MOST_OUTLIERS else "."
         yield Table(OUTLIER_HEADERS, outlier_rows(described, _MOST_OUTLIERS), text_columns=3, caption=caption)
 
 

@@ -44,9 +44,7 @@ def eight_pumps() -> bool:
         began = time.process_time()
         advise(station, flow, head)
         times_ms.append(1000 * (time.process_time() - began))
-    print(
-        f"eight unlike pumps and trips: median {np.median(times_ms):.0f} ms, most {max(times_ms):.0f} (target 100)"
-    )
+    print(f"eight unlike pumps and trips: median {np.median(times_ms):.0f} ms, most {max(times_ms):.0f} (target 100)")
     return max(times_ms) < 100
 
 

@@ -17,7 +17,7 @@ from pumphouse.hydraulics._pump import Zone
 from pumphouse.plant._stations import Station
 
 Reason = Literal["min_run", "min_rest", "max_starts", "min_gain"]
-Obstacle = Literal["no_pumps", "unknown_state", "stopped", "unknown_duty", "no_flow"]
+Obstacle = Literal["no_pumps", "unknown_state", "stopped", "changing", "unknown_duty", "no_flow"]
 
 _LESS_HARM = 0.03  # of an edge's flow: outside the zones, no pump is started or stopped to gain less
 
@@ -59,6 +59,8 @@ def obstacle(station: Station, now: Present) -> Obstacle | None:
         return "unknown_state"
     if not any(states):
         return "stopped"
+    if any(pump.ramping for pump in now.pumps.values()):
+        return "changing"
     if now.flow_m3h is None or now.head_m is None or now.head_m < LEAST_HEAD_M:
         return "unknown_duty"
     return "no_flow" if now.flow_m3h < min(pump.model.no_flow_m3h for pump in station.pumps.values()) else None

@@ -92,6 +92,8 @@ def test_with_no_duty_it_is_unknown_and_not_zero():
 def test_any_cut_adds_up():
     readings = fixed_alone(np.random.default_rng(0).uniform(1700, 2800, 60))
     station, cut = pair(), readings.index[23]
-    parts = [evaluate(station, readings, **part).summary()["avoidable_kwh"] for part in ({}, {"end": cut}, {"start": cut})]
+    parts = [
+        evaluate(station, readings, **part).summary()["avoidable_kwh"] for part in ({}, {"end": cut}, {"start": cut})
+    ]
     assert parts[0] == approx(parts[1] + parts[2], rel=1e-12)
     assert min(parts) > 0

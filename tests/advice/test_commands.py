@@ -49,7 +49,9 @@ def test_advice_in_words(cli):
 def test_a_calibration_changes_the_advice(cli, tmp_path):
     mark = catalogue_mark(load_plant(PLANT).stations["second-lift"].pumps["P1"])
     worn = {"catalogue": mark, "head_factor": 0.95, "head_doubt": 0.01, "power_doubt": 0.01}
-    path = write_plant(tmp_path, {"calibration_format": 1, "stations": {"second-lift": {"pumps": {"P1": worn}}}}, "c.yaml")
+    path = write_plant(
+        tmp_path, {"calibration_format": 1, "stations": {"second-lift": {"pumps": {"P1": worn}}}}, "c.yaml"
+    )
     found = cli("advise", PLANT, "--flow", 2000, "--head", 50, "--calibration", path, "--json").json
     assert found["pumps"]["P1"]["frequency_hz"] == approx(50 * ((50 / 0.95 + S * 2000**2) / H0) ** 0.5, rel=1e-3)
 

@@ -96,6 +96,7 @@ def test_there_is_no_advice_on_what_is_not_known(pair):
     cases = {
         "stopped": present(0, 50),
         "unknown_duty": present(None, 50, P1=turning),
+        "changing": present(900, 50, P1=PumpNow(True, Zone.UNKNOWN, 0.8, 900, 50, None, ramping=True)),
         "no_flow": present(5, 50, P1=turning),
         "unknown_state": present(2000, 50, P1=turning, P2=PumpNow(None, Zone.UNKNOWN, None, None, None, None)),
     }

@@ -24,6 +24,7 @@ LEAST_ROLE = {
 }
 # By name, whatever a route needs in its path or query.
 PARAMETERS = {"name": "frame.css", "station": "north", "point": "north/town", "signal": "north/flow"}
+PARAMETERS |= {"flow": 2000, "head": 50}
 
 
 def test_every_route_with_every_role(tmp_path, database):

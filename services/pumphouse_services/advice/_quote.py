@@ -24,7 +24,9 @@ def quote(state: StationState, row: int, starts: Mapping[str, int] | None = None
     pumps, records = {}, {}
     for name, pump in state.pumps.items():
         running = bool(pump.runs.running[row]) if pump.runs.running[row] or pump.runs.stopped[row] else None
-        pumps[name] = PumpNow(running, Zone(pump.zone[row]), at(pump.runs.speed), at(pump.flow_m3h), at(pump.head_m), None)
+        pumps[name] = PumpNow(
+            running, Zone(pump.zone[row]), at(pump.runs.speed), at(pump.flow_m3h), at(pump.head_m), None
+        )
         tripped = bool(at(state.timeline.get(pump.pump, "fault"))) and not running
         records[name] = RunRecord(starts=(starts or {}).get(name, 0), tripped=tripped)
     live = live_advice(state.station, Present(at(state.flow_m3h), at(state.head_m), None, None, pumps, {}), records)

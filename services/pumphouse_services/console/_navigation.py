@@ -16,6 +16,7 @@ PAGES = (
     Page("station", "/station", mark("Station")),
     Page("pressure", "/pressure", mark("Pressure")),
     Page("savings", "/savings", mark("Savings")),
+    Page("advice", "/advice", mark("Advice")),
     Page("alarms", "/alarms", mark("Alarms")),
     Page("health", "/system", mark("Health")),
 )

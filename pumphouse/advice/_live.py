@@ -47,13 +47,15 @@ class LiveAdvice:
     holds: tuple[Hold, ...] = ()
     overridden: tuple[Hold, ...] = ()  # limits on starts that the advice breaks, as the water needs that pump
     unavailable: tuple[str, ...] = ()
+    low_points: tuple[str, ...] = ()  # advice keeps the present head, so it does not cure these
     followed: bool = False  # the station already runs so nearly as advised that nothing need be done
 
 
 def obstacle(station: Station, now: Present) -> Obstacle | None:
     """Why there is no advice at present, if there is none."""
-    states = [pump.running for pump in now.pumps.values()]
-    if not states:
+    # A pump under repair is often dead, with its drive and all its signals.
+    states = [pump.running for name, pump in now.pumps.items() if pump.running or station.pumps[name].in_service]
+    if not station.pumps:
         return "no_pumps"
     if None in states:
         return "unknown_state"
@@ -75,7 +77,9 @@ def live_advice(station: Station, now: Present, records: Mapping[str, RunRecord]
     regime, saving_kw = live.advice.regime, _saving_kw(station, now, live.advice)
     in_zone = all(now.pumps[name].zone == Zone.INSIDE for name in running)
     little = saving_kw is not None and saving_kw < station.advice.min_gain * regime.power_kw
-    return replace(live, saving_kw=saving_kw, followed=list(regime.pumps) == running and in_zone and little)
+    low = tuple(name for name, point in now.points.items() if point.low)
+    followed = list(regime.pumps) == running and in_zone and little and not low
+    return replace(live, saving_kw=saving_kw, low_points=low, followed=followed)
 
 
 def steady_advice(

@@ -52,6 +52,7 @@ def live_shape(station: Station, live: LiveAdvice, price: float | None) -> Shape
         "currency": station.tariff.currency if station.tariff else None,
         "holds": [asdict(hold) for hold in live.holds],
         "overridden": [asdict(hold) for hold in live.overridden],
+        "low_points": list(live.low_points),
         "unavailable": list(live.unavailable),
     }
 

@@ -42,7 +42,9 @@ def test_a_duty_out_of_reach_is_an_answer(cli):
 def test_advice_in_words(cli):
     text = said(cli("advise", PLANT, "--flow", "972.2 L/s", "--head", "5 kgf/cm2"))
     assert "Run P1 at 42.3 Hz with its valve open. Throttle P2 to 14.9 m across its valve" in text
-    assert "If P1 trips: Throttle P2 to 4.0 m across its valve, for 3,000 m³/h. Hold the pressure with" in text
+    assert "Throttle P2 to 4.0 m across its valve, for 3,000 m³/h. The pressure will fall" in text
+    plan = "If P1 trips: Start P2. Throttle P2 to 16.4 m across its valve, for 2,000 m³/h. Hold the pressure with"
+    assert plan in said(cli("advise", PLANT, "--flow", 2000, "--head", 50))
     assert "least harmful way. P1 works 4.9 % left" in said(cli("advise", PLANT, "--flow", 2900, "--head", 58))
 
 

@@ -1,11 +1,13 @@
 """Live advice: what holds it steady, and what overrides that."""
 
+from dataclasses import replace
+
 import pytest
 from pytest import approx
 from support.stations import H0, S, hand_head, hand_supply, make_station, on_converter, on_line
 
 from pumphouse.advice._live import Hold, RunRecord, live_advice, obstacle, steady_advice
-from pumphouse.analysis._present import Present, PumpNow
+from pumphouse.analysis._present import PointNow, Present, PumpNow
 from pumphouse.hydraulics._pump import Zone
 
 AT_REST = PumpNow(False, Zone.UNKNOWN, 0.0, 0.0, None, 0.0)
@@ -89,6 +91,19 @@ def test_its_worth_is_the_modelled_difference(pair):
     assert (live.saving_kw, live.followed) == (approx(hand_supply(2000) - hand_supply(2000, speed, True), 1e-3), False)
     live = live_advice(pair, present(2000, 50, P1=PumpNow(True, Zone.INSIDE, speed * 1.02, 2000, 50, 999)), {})
     assert (live.saving_kw, live.followed) == (approx(0, abs=0.01), True)
+
+
+def test_a_station_whose_pressure_is_low_is_not_said_to_run_well(pair):
+    now = present(2000, 50, P1=PumpNow(True, Zone.INSIDE, 0.89, 2000, 50, None))
+    live = live_advice(pair, replace(now, points={"town": PointNow(20.0, True, False)}), {})
+    assert (live.followed, live.low_points) == (False, ("town",))
+
+
+def test_a_dead_pump_that_is_out_of_service_does_not_silence_the_advice():
+    station = make_station({"P1": on_converter(), "P2": on_line(in_service=False)})
+    dead = PumpNow(None, Zone.UNKNOWN, None, None, None, None)
+    live = live_advice(station, present(2000, 50, P1=PumpNow(True, Zone.INSIDE, 0.89, 2000, 50, None), P2=dead), {})
+    assert (list(live.advice.regime.pumps), live.unavailable) == (["P1"], ("P2",))
 
 
 def test_there_is_no_advice_on_what_is_not_known(pair):

@@ -17,7 +17,7 @@ LABELS = {
     "head": mark("Head across each throttled valve"),
     "settings": mark("Settings at each flow"),
     "note": mark(
-        "The figures come from the pumps' curves, and currents are estimates. ⚠ shows how far a pump is outside its zone."
+        "Figures are from the pumps' curves; currents are estimates. ⚠ shows how far a pump is outside its zone."
     ),
 }
 

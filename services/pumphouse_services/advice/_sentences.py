@@ -9,13 +9,6 @@ from pumphouse_services.language._catalogues import mark
 from pumphouse_services.language._wording import Wording
 
 LOCALES = Path(__file__).parent / "locales"
-ZONES = {
-    "left": mark("left of its zone"),
-    "inside": mark("inside its zone"),
-    "right": mark("right of its zone"),
-    "no_flow": mark("no flow"),
-    "unknown": mark("not known"),
-}
 _RUNS = {  # by whether the pump is regulated, and whether it is throttled
     (True, False): mark("Run {pump} at {frequency} with its valve open."),
     (True, True): mark("Run {pump} at {frequency}, throttled to {loss} across its valve."),
@@ -50,6 +43,9 @@ def cautions(shape: Shape, w: Wording) -> list[str]:
     """Where the advice falls short of the duty, or of the zones."""
     found, regime = [], shape["nearest"] or shape
     duty = {"flow": w.quantity(shape["flow_m3h"], "flow"), "head": w.quantity(shape["head_m"], "head")}
+    if low := ", ".join(shape.get("low_points", ())):
+        text = mark("The pressure is low at {points}. Restore it first: this advice only keeps the present head.")
+        found.append(w.text(text, points=low))
     if not shape["feasible"]:
         found.append(w.text("No set of pumps can give {flow} at {head}.", **duty))
         if regime["flow_m3h"]:
@@ -72,9 +68,13 @@ def trip_plans(shape: Shape, w: Wording) -> dict[str, list[str]]:
     for tripped, other in shape["if_trips"].items():
         left = {name: pump for name, pump in (other["nearest"] or other)["pumps"].items() if pump["running"]}
         plan = steps(other, w, [name for name in running if name != tripped])
-        if left and not any(pump["regulated"] for pump in left.values()):
+        if left and not other["feasible"]:
+            plan.append(
+                w.text("The pressure will fall; as it does, throttle to stay inside the zone and rated current.")
+            )
+        elif left and not any(pump["regulated"] for pump in left.values()):
             plan.append(w.text("Hold the pressure with the valve of {pumps}.", pumps=", ".join(left)))
-        plans[tripped] = plan + cautions(other, w)
+        plans[tripped] = cautions(other, w) + plan
     return plans
 
 

@@ -6,10 +6,11 @@ from pumphouse.advice._regime_map import RegimeMap
 from pumphouse.advice._shapes import Shape
 from pumphouse.plant._stations import Station
 from pumphouse_services.advice import _map_tables as tables
-from pumphouse_services.advice._sentences import ZONES, advice_wording, cautions, money_text, steps, trip_plans
+from pumphouse_services.advice._sentences import advice_wording, cautions, money_text, steps, trip_plans
 from pumphouse_services.cli._output import replacing, table, terminal
 from pumphouse_services.language._wording import Wording
 
+_ZONES = {"left": "left of its zone", "inside": "inside its zone", "right": "right of its zone", "no_flow": "no flow"}
 _COLUMNS = (
     ("Frequency", "frequency_hz", "frequency"),
     ("Flow", "flow_m3h", "flow"),
@@ -26,7 +27,7 @@ def print_advice(station: Station, shape: Shape) -> None:
         out.print(sentence)
     if regime["flow_m3h"]:
         rows = (
-            [name, ZONES[pump["zone"]], *(w.quantity(pump[key], kind) for _, key, kind in _COLUMNS)]
+            [name, _ZONES[pump["zone"]], *(w.quantity(pump[key], kind) for _, key, kind in _COLUMNS)]
             if pump["running"]
             else [name, "stopped"]
             for name, pump in regime["pumps"].items()
@@ -69,7 +70,7 @@ def _comparisons(shape: Shape, w: Wording) -> list[str]:
     found = []
     if (other := shape["valves_open"]) and not other["in_zone"]:
         harmed = (
-            f"{name} would give {w.quantity(pump['flow_m3h'], 'flow')} ({ZONES[pump['zone']]})"
+            f"{name} would give {w.quantity(pump['flow_m3h'], 'flow')} ({_ZONES[pump['zone']]})"
             for name, pump in other["pumps"].items()
             if pump["outside"]
         )

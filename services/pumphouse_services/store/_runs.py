@@ -27,7 +27,8 @@ def read_lately(database: Database, stations: Sequence[Station], now_ns: int) ->
     with database.connection() as connection:
         rows = connection.execute(
             "SELECT station, pump, coalesce(sum(starts) FILTER (WHERE time > %s), 0),"
-            " max(time) FILTER (WHERE starts > 0 OR known_s > running_s + 0.001), max(time) FILTER (WHERE running_s > 0)"
+            " max(time) FILTER (WHERE starts > 0 OR known_s > running_s + 0.001),"
+            " max(time) FILTER (WHERE running_s > 0)"
             " FROM pump_minute WHERE station = ANY(%s) AND time > %s AND time <= %s GROUP BY 1, 2",
             [to_datetime(hour_ns), [station.id for station in stations], to_datetime(first_ns), to_datetime(now_ns)],
             prepare=False,

@@ -13,6 +13,7 @@ from pumphouse.analysis._summary import summarise
 from pumphouse.plant._stations import Station
 from pumphouse_services.advice import _map_tables as tables
 from pumphouse_services.advice import _sentences as sentences
+from pumphouse_services.console._labels import ZONES
 from pumphouse_services.console._live_advice import advise_now
 from pumphouse_services.console._regime_chart import regime_chart
 from pumphouse_services.console._render import render
@@ -51,7 +52,8 @@ def advice_page(visit: Viewer, station_id: StationId = None) -> Response:
     days = visit.console.memo.get("avoidable", 60, last_day)
     ranked = sorted(days, key=lambda name: -(days[name]["avoidable_kwh"] or 0))[:_RANKED]
     running = [name for name, pump in now.present.pumps.items() if pump.running]
-    values = {"now": now, "shape": shape, "running": running, "days": days, "ranked": ranked}
+    values: dict[str, Any] = {"now": now, "shape": shape, "running": running, "days": days, "ranked": ranked}
+    values["zones"] = {zone.label: title for zone, title in ZONES.items()}
     return render(visit, "advice", obstacle=obstacle and _OBSTACLES[obstacle], **values, **_common(visit, station))
 
 

@@ -1,6 +1,7 @@
 """All that a report shows of one station, gathered from its minutes in parts, so that few are held at a time."""
 
 from collections import Counter
+from collections.abc import Collection
 from datetime import date
 
 import numpy as np
@@ -18,6 +19,7 @@ from pumphouse.plant._stations import Station
 
 MOST_EPISODES = 1000  # kept for each dictating point
 _PROFILED = ("compared_s", "actual_kwh", "baseline_kwh", "flow_s", "volume_m3")
+_STEPPED = (*_PROFILED, "priced_s", "actual_money", "baseline_money", "head_s", "head_ms")
 _CELLS = 120  # of a pump's chart, from no flow to best-efficiency flow, and from no head to shut-off head
 _POWER_CLASSES = 400  # for each factor of e, so a class is a quarter of a percent wide
 _MOST_ZONES = 2**16
@@ -34,7 +36,7 @@ class Digest:
         self.durations = {name: Durations() for name in ("actual", "baseline")}
         self.duties = {name: Duties(pump.model) for name, pump in station.pumps.items()}
         self.episodes = {name: EpisodeLog(MOST_EPISODES) for name in station.dictating_points}
-        self._days, self._steps = _Runs(), _Runs()
+        self._days, self._steps = _Runs(columns.STATION), _Runs(_STEPPED)
         self._zones: dict[str, int] = {}
 
     def add(self, minutes: Minutes) -> None:
@@ -75,16 +77,16 @@ class Digest:
 class _Runs:
     """Sums of the runs of minutes that share a key. A run may go on from one part to the next."""
 
-    def __init__(self) -> None:
-        nothing = np.empty(0, np.int64)
-        self._parts = [(nothing, nothing, {name: np.empty(0) for name in columns.STATION})]
+    def __init__(self, names: Collection[str]) -> None:
+        nothing, self._names = np.empty(0, np.int64), names
+        self._parts = [(nothing, nothing, {name: np.empty(0) for name in names})]
 
     def add(self, keys: Ints, time_ns: Ints, table: Table) -> None:
-        self._parts.append(self._summed(keys, time_ns, table))
+        self._parts.append(self._summed(keys, time_ns, {name: table[name] for name in self._names}))
 
     def joined(self) -> tuple[Ints, Ints, Table]:
         keys, times, tables = zip(*self._parts, strict=True)
-        table = {name: np.concatenate([table[name] for table in tables]) for name in columns.STATION}
+        table = {name: np.concatenate([table[name] for table in tables]) for name in self._names}
         self._parts = [self._summed(np.concatenate(keys), np.concatenate(times), table)]
         return self._parts[0]
 

@@ -70,11 +70,11 @@ def returns(report: Report) -> Iterator[str]:
             yield f"{who}CO₂ avoided: {number(co2_kg)}{band} kg{when}."
         if (paid := report.paybacks.get(digest.station.id)) and not report.refusal(digest):
             yield who + _payback(*paid, report.currency or "")
-        if (avoidable_kwh := figures.get("avoidable_kwh")) is not None:
+        if (avoidable_kwh := figures["avoidable_kwh"]) is not None:
             money = figures["avoidable_money"]
             worth = "" if money is None else f", worth {number(money, 0, report.currency or '')}"
             yield f"{who}Avoidable energy: {number(avoidable_kwh, 0, 'kWh')}{worth}."
-    if any(report.figures(digest).get("avoidable_kwh") is not None for digest in report.pumping):
+    if any(report.figures(digest)["avoidable_kwh"] is not None for digest in report.pumping):
         yield (
             "Avoidable energy is no part of the saving. It is what the best choice of pumps, speeds and valves would"
             " have saved besides, at the same flows and heads; both sides of it are modelled."

@@ -15,6 +15,7 @@ from pumphouse._readings import DAY_NS, HOUR_NS, MINUTE_NS, SECOND_NS
 from pumphouse.analysis._digest import Digest
 from pumphouse.analysis._payback import Payback, payback, payback_start_ns
 from pumphouse.analysis._results import Minutes, Totals
+from pumphouse.analysis._savings import measured_refusal
 from pumphouse.analysis._summary import Summary, summarise_plant
 from pumphouse.analysis._uncertainty import uncertainty
 from pumphouse.plant._fields import suggest
@@ -123,7 +124,8 @@ def paybacks_of(
     for station in stations:
         if (start_ns := payback_start_ns(station)) is not None and start_ns < end_ns:
             totals = totals_since(station, start_ns)
-            if paid := payback(station, totals, end_ns):
+            refused = station.baseline.kind == "measured" and measured_refusal(station, totals.station)
+            if not refused and (paid := payback(station, totals, end_ns)):
                 found[station.id] = paid, uncertainty(totals.station).money
     return found
 

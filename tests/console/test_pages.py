@@ -78,12 +78,12 @@ def test_the_overview_asks_no_more_queries_for_more_stations(tmp_path, database,
     asked, execute = [], psycopg.Cursor.execute
     monkeypatch.setattr(psycopg.Cursor, "execute", lambda *a, **k: asked.append(a[1]) or execute(*a, **k))
     counts = []
-    for size in (1, 6):
+    for size in (1, 23):
         plant = console_plant(tmp_path, {f"s{n}": station("S") for n in range(size)})
-        fill(database, plant, minutes=range(-5, 0))
+        fill(database, plant, ["s0", f"s{size - 1}"], range(-5, 0))
         with served(plant, database, demo=True) as console:
             asked.clear()
-            assert console.http.get("/").status_code == 200
+            assert len(set(re.findall(r"/station\?id=s\d+", console.http.get("/").text))) == size
             counts.append(sum("FROM" in str(text) for text in asked))
     assert counts[0] == counts[1] > 0
 

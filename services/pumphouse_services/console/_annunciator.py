@@ -7,6 +7,7 @@ from pumphouse_services.alarms._states import PRIORITIES, Alarm, Facts, State
 from pumphouse_services.alarms._texts import Description, describe
 from pumphouse_services.console._visit import Visit
 from pumphouse_services.store._database import StoreUnavailableError
+from pumphouse_services.store._health import Heartbeat
 
 ANNUNCIATED = (State.UNACKNOWLEDGED, State.ACKNOWLEDGED, State.RETURNED)
 
@@ -29,7 +30,15 @@ class Annunciator:
     @cached_property
     def watched(self) -> bool:
         """An empty list is good news only while something checks."""
-        return any(beat.role == "scheduler" and beat.alive for beat in self._visit.heartbeats[1])
+        return bool(self._watchers)
+
+    @property
+    def impaired(self) -> bool:
+        return any(beat.problem for beat in self._watchers)
+
+    @cached_property
+    def _watchers(self) -> list[Heartbeat]:
+        return [beat for beat in self._visit.heartbeats[1] if beat.role == "scheduler" and beat.alive]
 
     @cached_property
     def alarms(self) -> list[Alarm]:

@@ -44,6 +44,7 @@ def time_axis(wording: Wording, start_ns: int, end_ns: int, **more: Any) -> Figu
         tickformatstops=[{"dtickrange": [least, most], "value": form} for least, most, form in stops],
         hoverformat=f"{date} %H:%M:%S",
         tickangle=0,
+        automargin=False,
         **more,
     )
 

@@ -1,7 +1,7 @@
 """The plant as it is now, in the same few queries however many stations are asked for."""
 
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -40,15 +40,12 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class StationNow:
+class StationLatest:
+    """A station's newest samples, with nothing worked out."""
+
     station: Station
     now_ns: int
     latest: Mapping[str, Sample]
-    readings: Readings
-
-    @cached_property
-    def present(self) -> Present:
-        return present(self.station, self.readings, self.now_ns)
 
     def reading(self, signal: Signal | None) -> Reading:
         return Reading.of(signal, self.latest, self.now_ns)
@@ -59,20 +56,37 @@ class StationNow:
         return [signal for signal in self.station.all_signals() if signal.device and not self.reading(signal).good]
 
 
-def read_live(database: Database, stations: Iterable[Station], back_ns: int = 0) -> list[StationNow]:
-    """With readings for `back_ns` before now as well."""
-    signals = [(station, [s for s in station.all_signals() if s.constant is None]) for station in stations]
-    latest = latest_samples(database, [signal.id for _, own in signals for signal in own])
+@dataclass(frozen=True)
+class StationNow(StationLatest):
+    readings: Readings
+
+    @cached_property
+    def present(self) -> Present:
+        return present(self.station, self.readings, self.now_ns)
+
+
+def read_latest(database: Database, stations: Collection[Station]) -> list[StationLatest]:
+    latest = latest_samples(database, [signal.id for station in stations for signal in station.all_signals()])
     now_ns = time.time_ns()
+    return [StationLatest(station, now_ns, latest) for station in stations]
+
+
+def read_live(database: Database, stations: Collection[Station], back_ns: int = 0) -> list[StationNow]:
+    """With readings for `back_ns` before now as well."""
+    return with_readings(database, read_latest(database, stations), back_ns)
+
+
+def with_readings(database: Database, stations: Sequence[StationLatest], back_ns: int = 0) -> list[StationNow]:
     since_ns: dict[str, int] = {}
-    for station, own in signals:
-        sampled = {signal.id: latest[signal.id][-1] for signal in own if signal.id in latest}
-        reach = reach_ns(station, max(sampled.values(), default=0.0))
-        since_ns |= dict.fromkeys(sampled, now_ns - back_ns - reach)
+    for one in stations:
+        steps_s = {s.id: one.latest[s.id][-1] for s in one.station.all_signals() if s.id in one.latest}
+        reach = reach_ns(one.station, max(steps_s.values(), default=0.0))
+        since_ns |= dict.fromkeys(steps_s, one.now_ns - back_ns - reach)
     recent = read_recent(database, since_ns)
 
-    def readings(own: list[Signal]) -> Readings:
+    def readings(station: Station) -> Readings:
         """A polled signal with no sample is silent; any other with none does not exist."""
-        return {s.id: recent[s.id] if s.id in recent else Series.empty() for s in own if s.device or s.id in recent}
+        existing = (signal.id for signal in station.all_signals() if signal.device or signal.id in recent)
+        return {name: recent[name] if name in recent else Series.empty() for name in existing}
 
-    return [StationNow(station, now_ns, latest, readings(own)) for station, own in signals]
+    return [StationNow(one.station, one.now_ns, one.latest, readings(one.station)) for one in stations]

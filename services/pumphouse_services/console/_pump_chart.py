@@ -38,7 +38,7 @@ def pump_chart(
     if now.running and now.speed:
         traces.append(trace(rated_m3h * now.speed, model.head_m(rated_m3h * now.speed, now.speed), "--ink", 2))
     every = max(len(trail[0]) // _TRAIL_POINTS, 1)
-    dots = {"color": "--data", "size": 4, "opacity": 0.45}
+    dots = {"color": "--faint-data", "size": 5}
     traces.append(trace(trail[0][::every], trail[1][::every], "--faint-data", 1, mode="lines+markers", marker=dots))
     if now.running and now.flow_m3h is not None and now.head_m is not None:
         outside = now.zone not in (Zone.INSIDE, Zone.UNKNOWN)

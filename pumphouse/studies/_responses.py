@@ -29,8 +29,11 @@ class Loop:
 
     @property
     def least_settling_s(self) -> float:
-        """An integrator with a delay does not overshoot while its time constant is at least e times the delay."""
-        return TIME_CONSTANTS * math.e * (self.delay_s + self.motor.mean_lag_s + CONVERTER_LAG_S)
+        """An integrator with a delay does not overshoot while its time constant is at least e times the delay.
+
+        A light rotor rings, and the ringing dies with the motor's electrical lag, so that counts as delay too.
+        """
+        return TIME_CONSTANTS * math.e * (self.delay_s + self.motor.mean_lag_s + self.motor.lag_s + CONVERTER_LAG_S)
 
     @cached_property
     def margins(self) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 """The loop studies against control theory, plain time stepping and the simulator."""
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -27,12 +28,14 @@ def test_the_margins_are_those_of_an_integrator_with_a_delay(delay_s, warning):
 
 
 @pytest.mark.parametrize("kind", ["pressure-loop", "level-loop"])
-def test_the_settling_time_that_a_warning_asks_for_does_not_overshoot(kind):
-    bad = study(kind, delay="4 s")
-    assert any("at least 32.8 s" in notice["message"] for notice in bad["warnings"])
-    good = study(kind, delay="4 s", settling_time="32.8 s")
-    assert good["tuned"]["overshoot"] == 0
-    assert not codes(good) & {"oscillates", "unstable"}
+@pytest.mark.parametrize("delay", ["0 s", "0.05 s", "4 s"])
+def test_the_settling_time_that_a_warning_asks_for_does_not_overshoot(kind, delay):
+    bad = study(kind, delay=delay, settling_time="0.09 s")
+    cure = re.search(r"oscillate.*at least (.* s)", bad["warnings"][0]["message"])[1]
+    for settling_time in (cure, f"{bad['least_settling_time_s']} s"):
+        good = study(kind, delay=delay, settling_time=settling_time)
+        assert good["tuned"]["overshoot"] == 0
+        assert not codes(good) & {"oscillates", "unstable"}
 
 
 def test_a_delayed_response_is_that_of_plain_time_stepping():

@@ -126,14 +126,17 @@ class Link:
         except (TimeoutError, ModbusException, OSError):
             if not client.connected:
                 raise ReadError(Quality.UNREACHABLE, f"the connection to {self.endpoint} was lost") from None
+            heard = unit not in self._silent
             reason = f"did not answer in {device.timeout_s:g} s; check its power and unit_id"
         else:
             shape = _shape_of(reply, request.table)
             if not (owed and owed.settle(shape) and shape != request.shape):
                 return self._unless_from_gateway(reply, unit)
+            heard = True
             reason = f"answered after its timeout of {device.timeout_s:g} s; give it a longer one"
-        if owed:  # a reply may be on its way, and must not run into the next request on the line
-            await asyncio.sleep(device.timeout_s)
+        if owed:
+            if heard:  # its reply may be on the way, and should not run into the next request on the line
+                await asyncio.sleep(device.timeout_s)
             self.close()
         raise ReadError(Quality.TIMEOUT, f"unit {unit} at {self.endpoint} {reason}")
 

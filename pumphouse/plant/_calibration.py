@@ -72,7 +72,7 @@ def apply_calibration(plant: Plant, path: str | os.PathLike[str]) -> None:
     number = document.data.get(FORMAT_KEY)
     if number is None:
         raise InputError(f"{path}: this is not a calibration file; make one with `pumphouse calibrate`")
-    if number != FORMAT:
+    if str(number) != str(FORMAT):
         message = f"this Pumphouse reads calibration format {FORMAT}, not {number}; upgrade it, or calibrate again"
         raise document.refusal([FaultError(message, FORMAT_KEY)])
     stations = document.validate(_File).stations

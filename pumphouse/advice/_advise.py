@@ -1,6 +1,5 @@
 """The best way to run a duty, what to do if none meets it, and what to do if a regulated pump trips."""
 
-import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
@@ -11,6 +10,7 @@ from pumphouse.plant._fields import suggest
 from pumphouse.plant._stations import Station
 
 LEAST_HEAD_M = 0.01
+MOST_HEAD_M, MOST_FLOW_M3H = 1e5, 1e9  # beyond any station
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def in_service(station: Station, without: Collection[str] = ()) -> list[str]:
 
 
 def check_duty(flow_m3h: float, head_m: float) -> None:
-    if not 0 <= flow_m3h < math.inf:
-        raise InputError(f"a flow of {flow_m3h:g} m3/h cannot be advised on; give zero or more")
-    if not LEAST_HEAD_M <= head_m < math.inf:
+    if not 0 <= flow_m3h < MOST_FLOW_M3H:
+        raise InputError(f"a flow of {flow_m3h:g} m3/h cannot be advised on; give the station's flow, zero or more")
+    if not LEAST_HEAD_M <= head_m < MOST_HEAD_M:
         raise InputError(f"a head of {head_m:g} m cannot be advised on; give discharge less suction, above zero")

@@ -53,7 +53,9 @@ class Menu:
         """Each set's power (rows) at each flow (columns); infinite where it cannot give that flow."""
         flows, sets = floats(flow_m3h).reshape(1, -1), np.arange(len(self.counts))[:, None]
         serves = self.possible[sets] & _within(flows, self.low_m3h[sets], self.high_m3h[sets])
-        return np.where(serves, self._read(self._curves_kw, sets, np.nan_to_num(flows)), np.inf)
+        powers_kw, (rows, columns) = np.full(serves.shape, np.inf), np.nonzero(serves)
+        powers_kw[serves] = self._read(self._curves_kw, rows, flows[0, columns])
+        return powers_kw
 
     def least_kw(self, flow_m3h: ArrayLike) -> Floats:
         """The least power for each flow; infinite where no set gives it."""

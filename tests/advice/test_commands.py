@@ -64,7 +64,7 @@ def test_a_calibration_changes_the_advice(cli, tmp_path):
         ("advise", ["--flow", 1, "--station", "second"], "did you mean 'second-lift'?"),
         ("advise", ["--flow", 1, "--without", "P3"], "has no pump 'P3'"),
         ("advise", ["--flow", "5 bar"], "--flow: 'bar' is not a unit of flow"),
-        ("advise", ["--flow", "nan"], "give zero or more"),
+        ("advise", ["--flow", "nan"], "zero or more"),
         ("advise", ["--flow", 1, "--calibration", "absent.json"], "absent.json"),
         ("regime-map", ["--friction", 5], "give both or neither"),
         ("regime-map", ["--friction", 5, "--at-flow", 0], "give both above zero"),

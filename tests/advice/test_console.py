@@ -80,4 +80,4 @@ def test_duties_and_maps_over_the_api_and_what_is_refused(database, plant):
         for path in ("/api/v1/advise", "/advice/map"):
             assert [get(path, **query).status_code for query in bad] == [400] * len(bad)
         assert get("/api/v1/advise", flow=1, station="south").status_code == 404
-        assert [get(path, head=1e300).status_code for path in ("/advice/map", "/advice/sheet")] == [200, 200]
+        assert [get(path, head=900).status_code for path in ("/advice/map", "/advice/sheet")] == [200, 200]

@@ -111,11 +111,13 @@ def _amount(option: str, text: str, kind: str, station: "Station") -> float:
 
 
 def _resistance(friction: str | None, at_flow: str | None, station: "Station") -> float:
+    from pumphouse.advice._advise import MOST_FLOW_M3H, MOST_HEAD_M
+
     if friction is None and at_flow is None:
         return 0.0
     if friction is None or at_flow is None:
         raise InputError("--friction and --at-flow go together; give both or neither")
     loss_m, flow_m3h = _amount("--friction", friction, "head", station), _amount("--at-flow", at_flow, "flow", station)
-    if not (0 <= loss_m < 1e5 and 1e-3 < flow_m3h < 1e9):
+    if not (0 <= loss_m < MOST_HEAD_M and 1e-3 < flow_m3h < MOST_FLOW_M3H):
         raise InputError(f"a friction of {friction} at a flow of {at_flow} cannot be; give both above zero")
     return loss_m / flow_m3h**2

@@ -65,7 +65,7 @@ class Solver:
             return None
         chosen = int(np.argmin(np.where(sets, menu.powers_kw(flow_m3h)[:, 0], np.inf)))
         names = self.names(menu, chosen, may_run, must_run)
-        flows = {}
+        flows: dict[str, float] = {}
         for kind, shares in zip(self._kinds, menu.shares_m3h(chosen, flow_m3h), strict=True):
             flows |= dict(zip([name for name in kind if name in names], sorted(shares, reverse=True), strict=True))
         return self._evened(menu, {name: flows[name] for name in names})

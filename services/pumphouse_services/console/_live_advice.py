@@ -31,5 +31,5 @@ def _advised(now: StationNow, lately: dict[str, Lately]) -> Advised:
         tripped = not running and fault.good and bool(fault.value)
         records[name] = RunRecord(past.since_rest_s if running else past.since_run_s, past.starts, tripped)
     live = live_advice(station, now.present, records)
-    shape = live and live_shape(station, live, price_at(station, now.now_ns, now.readings))
+    shape = live_shape(station, live, price_at(station, now.now_ns, now.readings)) if live else None
     return Advised(now, obstacle(station, now.present), shape)

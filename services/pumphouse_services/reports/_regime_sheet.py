@@ -16,8 +16,11 @@ from pumphouse_services.reports._page import Block, Bullets, Chart, Page, Pairs,
 
 def regime_sheet(station: Station, regimes: RegimeMap, w: Wording) -> Page:
     def flow_chart(draw: Callable[[Axes], None], caption: str, kind: str, size: tuple[float, float]) -> Chart:
-        axes_titles = {"x": w.measure("flow").unit, "y": w.measure(kind).unit}
-        return chart(lambda axes: (_frame(axes, regimes, w), draw(axes)), w.text(caption), size=size, **axes_titles)
+        def framed(axes: Axes) -> None:
+            _frame(axes, regimes, w)
+            draw(axes)
+
+        return chart(framed, w.text(caption), x=w.measure("flow").unit, y=w.measure(kind).unit, size=size)
 
     sections = []
     if regimes.bands:

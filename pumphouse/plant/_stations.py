@@ -14,6 +14,7 @@ from pumphouse.plant._baseline import Baseline
 from pumphouse.plant._fields import Duration, FaultError, Head, Name, Section
 from pumphouse.plant._investment import Investment
 from pumphouse.plant._pump_types import Converter, PumpType
+from pumphouse.plant._reservoir import Reservoir
 from pumphouse.plant._signals import Signal
 from pumphouse.plant._site import Site
 from pumphouse.plant._tariff import Tariff
@@ -84,6 +85,7 @@ class Station(Measured):
     pumps: dict[Name, Pump] = Field({}, max_length=MOST_PUMPS)
     dictating_points: dict[Name, DictatingPoint] = {}
     investment: Investment | None = Field(None, exclude=True)
+    reservoir: Reservoir | None = Field(None, exclude=True)
     advice: AdviceSettings = Field(AdviceSettings.model_construct(), exclude=True)
     alarms: StationAlarms = Field(StationAlarms.model_construct(), exclude=True)
     _site: Site = PrivateAttr()

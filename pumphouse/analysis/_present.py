@@ -100,6 +100,3 @@ def held_until(series: Series, now_ns: int) -> Series:
         name: np.pad(getattr(series, name), (0, len(repeats)), "edge") for name in ("value", "step_s", "averaged")
     }
     return replace(series, time_ns=np.append(series.time_ns, series.time_ns[-1] + repeats * step_ns), **longer)
-
-
-_held_until = held_until

@@ -9,7 +9,7 @@ import psycopg
 
 from pumphouse._clock import to_datetime
 from pumphouse._readings import GAP_STEPS, SECOND_NS, Series
-from pumphouse.analysis._present import _held_until as held_until
+from pumphouse.analysis._present import held_until
 from pumphouse.plant._plant import Plant
 from pumphouse_services.alarms._delivery import addresses
 from pumphouse_services.alarms._link_monitor import LinkMonitor

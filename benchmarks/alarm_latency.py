@@ -2,7 +2,7 @@
 
 python benchmarks/alarm_latency.py
 
-It runs the simulator, `pumphouse run` and Chromium, with a second scheduler standing by. It takes about four minutes.
+It runs the simulator, `pumphouse run` and Chromium, with a second scheduler standing by. It takes about three minutes.
 """
 
 import asyncio
@@ -62,7 +62,7 @@ def on_screen_s(page: Page, database: Database, utility: Utility, pump: str) -> 
     """From the end of the delay as the journal has it, and from the trip itself."""
     tripped_s = time.time()
     utility.inject(Fault.DRIVE_TRIP, pump)
-    page.wait_for_function(f"document.querySelector('[data-alarm=\"drive_fault:{pump}\"]')", polling=50)
+    wait_for(page.locator(f'[data-alarm="drive_fault:{pump}"]').first.is_visible, "the alarm on screen")
     seen_s = time.time()
     [entry] = [entry for entry in journal(database, kind="drive_fault", event="raised") if entry.subject == pump]
     return seen_s - entry.time.timestamp(), seen_s - tripped_s
@@ -94,7 +94,6 @@ def main(stack: ExitStack) -> bool:
     second = run("second", "--only", "scheduler")
     browser = stack.enter_context(sync_playwright()).chromium.launch(executable_path=shutil.which("chromium"))
     page = browser.new_page(extra_http_headers={"Authorization": f"Bearer {token}"})
-    page.set_default_timeout(90_000)
     page.goto(f"{address.rstrip('/')}/alarms")
 
     *pumps, last = utility.model.pumps

@@ -65,11 +65,7 @@ def test_each_fault_raises_its_own_alarm_once_and_no_other(rehearse, fault, targ
     assert found.value <= found.limit if found.kind.endswith(("low", "no_flow")) else found.value >= found.limit
     assert "–" not in english(found)
     rehearsal.utility.clear(fault, target)
-    assert (
-        rehearsal.run({"level_high": 180, "too_many_starts": 70}.get(found.kind, 40))
-        == rehearsal.active
-        == []
-    )
+    assert rehearsal.run({"level_high": 180, "too_many_starts": 70}.get(found.kind, 40)) == rehearsal.active == []
 
 
 def test_a_pump_left_alone_with_too_much_demand_is_right_of_its_zone(rehearse):

@@ -1,17 +1,20 @@
 import time
+from datetime import UTC
 
 import pytest
 from support.files import make_plant
 from support.net import wait_for
 from support.store import assert_same_totals, query, small_plant, steady_readings
 
+from pumphouse._clock import to_datetime
 from pumphouse._errors import InputError
 from pumphouse._readings import DAY_NS, HOUR_NS, SECOND_NS
+from pumphouse.plant._baseline import Baseline
 from pumphouse.plant._storage import Storage
 from pumphouse_services.scheduler._jobs import Scheduler
 from pumphouse_services.scheduler._refresh import refresh
 from pumphouse_services.store._results import read_totals
-from pumphouse_services.store._retention import apply_retention
+from pumphouse_services.store._retention import apply_retention, expired_periods
 from pumphouse_services.store._samples import iter_samples, write_readings
 
 TODAY_NS = time.time_ns() // DAY_NS * DAY_NS
@@ -49,6 +52,7 @@ def test_old_samples_go_and_their_results_stay_whatever_arrives_later(database, 
     finally:
         scheduler.stop()
     assert days_held(database) == list(range(1, 9))
+    assert query(database, "SELECT count(*) FROM sample") == [(8 * 30 * 5,)]
     assert_same_totals(totals(), before)
 
     write_readings(database, steady_readings(start_ns=OLD_NS + 65 * SECOND_NS, count=2, seed=1))
@@ -65,6 +69,19 @@ def test_nothing_goes_unasked_or_before_it_is_evaluated(database, plant, tmp_pat
     refresh(database, plant)
     apply_retention(database, small_plant(tmp_path))
     assert days_held(database) == days
+
+
+def test_the_reference_period_of_a_measured_baseline_is_spared(database, plant):
+    write_days(database, [*range(1, 9), 40, 60, 61, 80])
+    refresh(database, plant)
+    start, end = (to_datetime(TODAY_NS - day * DAY_NS).date().isoformat() for day in (61, 59))
+    baseline = Baseline.model_validate({"kind": "measured", "reference": {"from": start, "to": end}})
+    plant.stations["north"].baseline = baseline
+    apply_retention(database, plant)
+    assert days_held(database) == [*range(1, 9), 60, 61]
+    assert query(database, "SELECT count(*) FROM sample") == [(10 * 30 * 5,)]
+    with database.connection() as connection:
+        assert expired_periods(connection, plant.stations["north"], *baseline.reference.period_ns(UTC)) == []
 
 
 def test_a_clock_that_leaps_ahead_deletes_nothing(database, plant):

@@ -53,20 +53,22 @@ def ensure_partitions(connection: psycopg.Connection, tables: Iterable[str], tim
             connection.execute(f"ALTER TABLE {table} ATTACH PARTITION {name} FOR VALUES {bounds}")
 
 
-def sample_boundary(time_ns: int, *, hypertables: bool) -> int:
-    """The start of the chunk or partition of samples that holds a time."""
-    return time_ns - time_ns % ((_CHUNK_DAYS if hypertables else _PARTITION_DAYS)["sample"] * DAY_NS)
+def sample_boundary(time_ns: int, *, hypertables: bool, after: bool = False) -> int:
+    """The start of the chunk or partition of samples that holds a time; with `after`, its end."""
+    width_ns = (_CHUNK_DAYS if hypertables else _PARTITION_DAYS)["sample"] * DAY_NS
+    return (time_ns // width_ns + after) * width_ns
 
 
-def drop_samples_before(connection: psycopg.Connection, boundary: datetime, *, hypertables: bool) -> None:
+def drop_samples(connection: psycopg.Connection, start: datetime, end: datetime, *, hypertables: bool) -> None:
     """Whole chunks or partitions, which gives the disk back at once."""
     if hypertables:
-        connection.execute("SELECT drop_chunks('sample', older_than => %s::timestamptz)", [boundary])
+        query = "SELECT drop_chunks('sample', newer_than => %s::timestamptz, older_than => %s::timestamptz)"
+        connection.execute(query, [start, end])
         return
     partitions = connection.execute(
         "SELECT relname FROM pg_inherits JOIN pg_class ON oid = inhrelid"
-        " WHERE inhparent = 'sample'::regclass AND relname ~ '^sample_[0-9]{8}$' AND relname < %s",
-        [f"sample_{boundary:%Y%m%d}"],
+        " WHERE inhparent = 'sample'::regclass AND relname ~ '^sample_[0-9]{8}$' AND relname >= %s AND relname < %s",
+        [f"sample_{start:%Y%m%d}", f"sample_{end:%Y%m%d}"],
     )
     for (name,) in partitions.fetchall():
         connection.execute(f"DROP TABLE {name}")

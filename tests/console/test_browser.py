@@ -33,12 +33,13 @@ def test_names_stay_text_and_pages_fit_a_phone_with_no_internet(plant, database,
             page.goto(console.address + path)
             expect(page.locator(".chart .plot.js-plotly-plot")).to_have_count(page.locator(".chart").count())
             assert NASTY_TITLE in page.title()
-            assert NASTY_TITLE in page.inner_text("main") or path == "/advice", path
+            assert NASTY_TITLE in page.inner_text("main"), path
             assert page.locator(".planted, img").count() == 0, path
             assert page.evaluate("document.documentElement.scrollWidth") <= 360, path
         expect(page.locator("#trend .annotation-text")).to_have_text(
             [f"{NASTY}, {NASTY} (No data)", f"{NASTY_TITLE} · Power, kW"]
         )
+        expect(page.locator("#curve-1 .point").last).to_be_visible()
         page.goto("about:blank")
     assert complaints == []
     assert all(url.startswith(console.address) for url in asked)

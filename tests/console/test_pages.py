@@ -80,7 +80,7 @@ def test_the_overview_asks_no_more_queries_for_more_stations(tmp_path, database,
     counts = []
     for size in (1, 23):
         plant = console_plant(tmp_path, {f"s{n}": station("S") for n in range(size)})
-        fill(database, plant, ["s0", f"s{size - 1}"], range(-5, 0))
+        fill(database, plant, minutes=range(-2, 10))
         with served(plant, database, demo=True) as console:
             asked.clear()
             assert len(set(re.findall(r"/station\?id=s\d+", console.http.get("/").text))) == size
@@ -142,3 +142,19 @@ def test_the_export_holds_no_formula(tmp_path, database):
         )
     assert (shelved["note"], shelved["user"], raised["station"]) == ("'=1+1, ремонт", "demo", NASTY)
     assert (raised["text"].startswith(f"'{NASTY_TITLE}"), raised["value"]) == (True, "-1.0")
+
+
+def test_a_station_that_lacks_pumps_points_or_signals_still_has_its_pages(tmp_path, database):
+    full = station("S")
+    stations = {
+        "tower": {
+            "dictating_points": {"town": {"min": "26 m", "signals": {"pressure": {"constant": 20, "unit": "m"}}}}
+        },
+        "bare": {"pumps": full["pumps"], "signals": {"head": {"constant": 50, "unit": "m"}}},
+    }
+    with served(console_plant(tmp_path, stations), database, demo=True) as console:
+        paths = [*PATHS[:-1], "/pressure/chart?point=tower/town&period=year"]
+        for name in stations:
+            paths += [f"/station?id={name}", f"/station/trends?id={name}&period=year", f"/savings?station={name}"]
+        assert {path: console.http.get(path).status_code for path in paths} == dict.fromkeys(paths, 200)
+        assert "▼ Too low" in words(console.http.get("/"))

@@ -40,6 +40,7 @@ async def test_stored_results_equal_an_audit_of_the_same_readings(tmp_path, data
             with started(tmp_path / "first.log", "run", *where, "--port", 0) as service:
                 wait_for(lambda: all(one["coverage"] * 600 > 4 for one in stations(service).values()), "live results")
                 assert httpx.get(f"{service.address}/health").json()["status"] == "ok"
+                service.wait_to_say("pumphouse user add NAME")
                 assert service.interrupt() == 0
                 assert "Traceback" not in service.output
 

@@ -47,7 +47,7 @@ def station(name, pump_name="P1", point_name="Town"):
 def console_plant(folder, stations=None, **site):
     """Nothing polls its device."""
     nasty = station(NASTY_TITLE, NASTY_TITLE, NASTY_TITLE)
-    nasty["signals"][NASTY] = {"column": "c", "unit": NASTY}
+    nasty["signals"][NASTY] = {"device": "plc", "register": 0, "unit": NASTY}
     content = {
         "site": {"name": "Waterworks", "timezone": "Europe/Kyiv", **site},
         "tariff": {"currency": "UAH", "price": 5},

@@ -1,6 +1,7 @@
 """Plotly figures as plain JSON. A colour such as `--ink` names a variable of the style sheet."""
 
 import html
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -65,8 +66,7 @@ def band(x: Sequence[Any], low: Sequence[Any], high: Sequence[Any], **more: Any)
 def numbers(values: ArrayLike, factor: float = 1.0) -> list[float | None]:
     """Unknown values become nulls, which break a line."""
     scaled = np.round(np.asarray(values, float) * factor, 5)
-    known: list[float | None] = np.where(np.isfinite(scaled), scaled, None).tolist()  # type: ignore[call-overload]
-    return known
+    return [value if math.isfinite(value) else None for value in scaled.tolist()]
 
 
 def clock_times(wording: Wording, time_ns: Ints) -> list[str]:

@@ -31,6 +31,7 @@ def read_recent(database: Database, since_ns: Mapping[str, int]) -> dict[str, Se
 
 
 def _series(times: bytes, values: bytes, steps: bytes, averaged: bytes) -> Series:
-    columns = times_of(times), array_of(values, "f8"), array_of(steps, "f8"), array_of(averaged, "?")
-    order = np.argsort(columns[0], kind="stable")
-    return Series(*(column[order] for column in columns))
+    order = np.argsort(time_ns := times_of(times), kind="stable")
+    return Series(
+        time_ns[order], array_of(values, "f8")[order], array_of(steps, "f8")[order], array_of(averaged, "?")[order]
+    )

@@ -30,7 +30,9 @@ def overview(visit: Viewer) -> Response:
     return render(
         visit,
         "overview",
-        stations=sorted(full, key=lambda now: (_rank(now, annunciator), not _is_outside(now), ids.index(now.station.id))),
+        stations=sorted(
+            full, key=lambda now: (_rank(now, annunciator), not _is_outside(now), ids.index(now.station.id))
+        ),
         others=brief,
         days=days,
         flows=memo.get("flows", _DAY_S, lambda: hourly_flows(visit.database, ids, visit.now_ns, 25)),

@@ -35,7 +35,8 @@ def station_page(visit: Viewer, station_id: StationId = None, chosen: Chosen = N
     figures = {}
     for name, pump in station.pumps.items():
         alarm = annunciator.on(f"{station.id}/{name}")
-        figures[name] = pump_chart(visit.wording, pump, now.present.pumps[name], paths[name], alarm and alarm.priority)
+        priority = alarm.priority if alarm else None
+        figures[name] = pump_chart(visit.wording, pump, now.present.pumps[name], paths[name], priority)
     return render(
         visit,
         "station",

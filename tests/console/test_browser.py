@@ -86,6 +86,14 @@ def test_updates_keep_zoom_focus_and_typing_and_a_lost_server_shows(plant, datab
         page.get_by_role("button", name="Reset zoom").click()
         page.wait_for_function(f"() => {shown_range}[0] === 0")
 
+        trend = page.locator("#trend .nsewdrag").first
+        trend.hover(position={"x": 500, "y": 30})
+        page.mouse.down()
+        trend.hover(position={"x": 700, "y": 30}, force=True)
+        with page.expect_response(lambda reply: "/station/trends" in reply.url and "from=" in reply.url) as detail:
+            page.mouse.up()
+        assert 5 < len(detail.value.json()["data"][0]["x"]) < 30  # about a quarter of the hour's readings
+
         page.get_by_role("button", name="Sound off").click()
         expect(page.locator("#sound")).to_have_attribute("aria-pressed", "true")
 

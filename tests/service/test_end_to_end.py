@@ -49,7 +49,10 @@ async def test_stored_results_equal_an_audit_of_the_same_readings(tmp_path, data
 
     assert cli("export", *where, "--out", tmp_path / "samples.csv").status == 0
     audit = cli("audit", plant, tmp_path / "samples.csv", "--from", period["from"], "--to", period["to"], "--json").json
-    expected = approx(flattened(audit["stations"]), rel=1e-6, abs=1e-9)
+    expected = {
+        key: approx(value, rel=1e-6, abs=1e-9) if isinstance(value, float) else value
+        for key, value in flattened(audit["stations"]).items()
+    }
     mixed = audit["stations"]["second-lift"]
     assert mixed["actual_kwh"] > 0  # over Modbus
     assert mixed["dictating_points"]["hill-street"]["lowest_m"] > 10  # over OPC UA

@@ -38,7 +38,7 @@ def overview(visit: Viewer) -> Response:
         flows=memo.get("flows", _DAY_S, lambda: hourly_flows(visit.database, ids, visit.now_ns, 25)),
         troubled=sum(any(_rank(one, annunciator)) for one in (*full, *brief)),
         pumping=None if brief else _pumping(full),
-        saving=Saving.total([stated(day, DAY_NS / SECOND_NS) for day in days.values()]),
+        saving=Saving.total([stated(day, DAY_NS / SECOND_NS) for day in days.values() if day["pumps"]]),
     )
 
 

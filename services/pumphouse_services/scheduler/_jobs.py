@@ -9,9 +9,11 @@ from functools import partial
 from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 
+from pumphouse._errors import InputError
 from pumphouse.plant._plant import Plant
 from pumphouse_services.scheduler._refresh import Refresher
 from pumphouse_services.store._database import Database, StoreUnavailableError
+from pumphouse_services.store._description import describe_plant
 from pumphouse_services.store._retention import apply_retention
 
 _log = logging.getLogger(__name__)
@@ -19,6 +21,7 @@ _log = logging.getLogger(__name__)
 logging.getLogger("apscheduler").setLevel(logging.WARNING)
 
 _LONGEST_PAUSE_S = 30.0
+_DESCRIBE_S = 60.0  # a measured baseline may be fitted, or a backup restored, at any time
 _REST = 4  # times as long as the fresh work took, so that live results take at most a fifth of a core
 
 
@@ -41,6 +44,8 @@ class Scheduler:
     def __init__(self, database: Database, plant: Plant, *, every_s: float = 2.0) -> None:
         self._refresher = Refresher(database, plant)
         self._apply_retention = partial(apply_retention, database, plant)
+        self._describe_plant = partial(describe_plant, database, plant)
+        self._describe_failed = False
         self._every_s = every_s
         self._last_refresh: datetime | None = None
         self._error: str | None = None
@@ -53,6 +58,7 @@ class Scheduler:
 
     def start(self) -> None:
         self._jobs.start()
+        self._jobs.add_job(self._describe, "interval", seconds=_DESCRIBE_S, next_run_time=datetime.now(UTC))
         self._plan(0.0)
         self._jobs.add_job(self._apply_retention, "interval", hours=1, next_run_time=datetime.now(UTC))
 
@@ -76,6 +82,19 @@ class Scheduler:
         with self._planning:
             if not self._refresher.stopping.is_set():
                 self._jobs.add_job(self._refresh, "date", run_date=datetime.now(UTC) + timedelta(seconds=pause_s))
+
+    def _describe(self) -> None:
+        """Only Grafana needs it, so a failure is logged once and stops nothing."""
+        try:
+            self._describe_plant()
+        except StoreUnavailableError:
+            pass  # `_refresh` reports an outage
+        except Exception as error:
+            if not self._describe_failed:
+                _log.warning("Grafana's views are not current: %s", error, exc_info=not isinstance(error, InputError))
+            self._describe_failed = True
+        else:
+            self._describe_failed = False
 
     def _refresh(self) -> None:
         pause_s = self._every_s

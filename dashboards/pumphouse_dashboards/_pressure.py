@@ -4,8 +4,8 @@ from pumphouse_dashboards import _panels as show
 from pumphouse_dashboards._frame import Page
 from pumphouse_dashboards._sql import (
     FIRST_FEW,
-    IN_PERIOD,
     OF_CHOSEN,
+    PERIOD,
     PERIOD_S,
     Query,
     Steps,
@@ -20,7 +20,7 @@ _SUMS = f"""{_CHOSEN},
     sums AS (
         SELECT station, point, sum(known_s) AS known_s, sum(low_s) AS low_s, sum(high_s) AS high_s,
         min(lowest_m) AS lowest_m, {mean("excess_m", "known_s")} AS excess_m
-        FROM {V}.point_results WHERE {OF_CHOSEN} AND {IN_PERIOD} GROUP BY station, point)"""
+        FROM {V}.point_results_in({PERIOD}) WHERE {OF_CHOSEN} GROUP BY station, point)"""
 _STATES = {0: ("In band", show.CALM), 1: ("Low", show.HIGH), 2: ("High", show.MEDIUM)}
 
 
@@ -90,7 +90,7 @@ def _against_band() -> show.Panel:
         found AS (
             SELECT {steps.bin} AS time, {mean("pressure_m", "known_s")} AS mean_m, min(lowest_m) AS lowest_m,
             max(highest_m) AS highest_m
-            FROM {V}.point_results WHERE {OF_CHOSEN} AND point = (SELECT point FROM chosen) AND {steps.rows} GROUP BY 1)
+            FROM {steps.rows("point")} WHERE {OF_CHOSEN} AND point = (SELECT point FROM chosen) GROUP BY 1)
         SELECT time, mean_m AS "Mean", lowest_m AS "Lowest", highest_m AS "Highest", min_m AS "Min", max_m AS "Max"
         FROM chosen CROSS JOIN {steps.grid} LEFT JOIN found USING (time) ORDER BY time"""
     looks = {

@@ -2,7 +2,7 @@
 
 from pumphouse_dashboards import _panels as show
 from pumphouse_dashboards._frame import Page
-from pumphouse_dashboards._sql import FIRST_FEW, IN_PERIOD, OF_CHOSEN, Query, Steps, V, chosen, mean, trend_of_each
+from pumphouse_dashboards._sql import FIRST_FEW, OF_CHOSEN, PERIOD, Query, Steps, V, chosen, mean, trend_of_each
 
 _ZONES = {  # where two tie, the first is shown
     "no_flow": ("No flow", show.HIGH),
@@ -38,7 +38,7 @@ def _by_pump() -> show.Panel:
         sums AS (
             SELECT station, pump, sum(running_s) AS running_s, sum(starts) AS starts, sum(energy_kwh) AS energy_kwh,
             sum(volume_m3) AS volume_m3, {_EFFICIENCY} AS efficiency, {sums}
-            FROM {V}.pump_results WHERE {OF_CHOSEN} AND {IN_PERIOD} GROUP BY station, pump)
+            FROM {V}.pump_results_in({PERIOD}) WHERE {OF_CHOSEN} GROUP BY station, pump)
         SELECT title AS "Pump", running_s / 3600 AS "Running", round(starts) AS "Starts", energy_kwh AS "Energy",
         volume_m3 AS "Water", efficiency AS "Efficiency", {hours}
         FROM chosen LEFT JOIN sums USING (station, pump) ORDER BY position""",
@@ -61,7 +61,7 @@ def _operating_points() -> show.Panel:
     steps, pump = Steps("10"), chosen("pump", 1)
     points = f"""{pump}
         SELECT {mean("flow_m3h", "duty_s")} AS "Flow", {mean("head_m", "duty_s")} AS "Operating points"
-        FROM {V}.pump_results WHERE {OF_CHOSEN} AND pump = (SELECT pump FROM chosen) AND duty_s > 0 AND {steps.rows}
+        FROM {steps.rows("pump")} WHERE {OF_CHOSEN} AND pump = (SELECT pump FROM chosen) AND duty_s > 0
         GROUP BY {steps.bin}"""
     curve = f"""{pump}
         SELECT flow AS "Flow", head AS "Rated speed" FROM chosen, unnest(curve_m3h, curve_m) AS curve (flow, head)

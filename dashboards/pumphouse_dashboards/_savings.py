@@ -2,7 +2,7 @@
 
 from pumphouse_dashboards import _panels as show
 from pumphouse_dashboards._frame import Page
-from pumphouse_dashboards._sql import IN_PERIOD, OF_CHOSEN, PERIOD, Query, Steps, V, chosen, rate
+from pumphouse_dashboards._sql import OF_CHOSEN, PERIOD, Query, Steps, V, chosen, rate
 
 _CHOSEN = chosen("station")
 _STEPS = Steps.of("station")
@@ -63,7 +63,7 @@ def _totals() -> list[show.Panel]:
             "Energy taken for each m³, while both power and flow are known.",
             f"""{_CHOSEN}
             SELECT sum(paired_kwh) / nullif(sum(paired_m3), 0) AS "Mean"
-            FROM {V}.station_results WHERE {OF_CHOSEN} AND {IN_PERIOD}""",
+            FROM {V}.station_results_in({PERIOD}) WHERE {OF_CHOSEN}""",
             {"Mean": show.KWH_M3},
             3,
         ),
@@ -75,7 +75,7 @@ def _against_baseline() -> show.Panel:
         found AS (
             SELECT {_STEPS.bin} AS time, {rate("actual_kwh", "compared_s")} AS actual_kw,
             {rate("baseline_kwh", "compared_s")} AS baseline_kw
-            FROM {V}.station_results WHERE {_CLAIMED} AND {_STEPS.rows} GROUP BY 1, station),
+            FROM {_STEPS.rows("station")} WHERE {_CLAIMED} GROUP BY 1, station),
         together AS (SELECT time, sum(actual_kw) AS actual_kw, sum(baseline_kw) AS baseline_kw FROM found GROUP BY time)
         SELECT time, baseline_kw AS "Baseline", actual_kw AS "Actual"
         FROM {_STEPS.grid} LEFT JOIN together USING (time) ORDER BY time"""
@@ -90,7 +90,7 @@ def _specific_energy() -> show.Panel:
     sql = f"""{_CHOSEN},
         found AS (
             SELECT {_STEPS.bin} AS time, sum(paired_kwh) / nullif(sum(paired_m3), 0) AS value
-            FROM {V}.station_results WHERE {OF_CHOSEN} AND {_STEPS.rows} GROUP BY 1)
+            FROM {_STEPS.rows("station")} WHERE {OF_CHOSEN} GROUP BY 1)
         SELECT time, value AS "Specific energy" FROM {_STEPS.grid} LEFT JOIN found USING (time) ORDER BY time"""
     description = "Energy taken for each m³ by the chosen stations together."
     looks = {"Specific energy": show.fixed("blue")}
@@ -101,7 +101,7 @@ def _cumulative(title: str, value: str, unit: show.Look) -> show.Panel:
     sql = f"""{_CHOSEN},
         found AS (
             SELECT {_STEPS.bin} AS time, {value} AS value
-            FROM {V}.station_results WHERE {_CLAIMED} AND {_STEPS.rows} GROUP BY 1)
+            FROM {_STEPS.rows("station")} WHERE {_CLAIMED} GROUP BY 1)
         SELECT time, CASE WHEN value IS NOT NULL THEN sum(value) OVER (ORDER BY time) END AS "Saved"
         FROM {_STEPS.grid} LEFT JOIN found USING (time) ORDER BY time"""
     description = "From the start of the period to the end of each step. A gap adds nothing."

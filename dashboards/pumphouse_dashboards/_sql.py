@@ -15,7 +15,6 @@ FIRST_FEW = f"It shows the first {MOST_SERIES} that are chosen."
 FROM, TO = "$__timeFrom()::timestamptz", "$__timeTo()::timestamptz"
 PERIOD = "$__timeFrom(), $__timeTo()"
 PERIOD_S = f"(ceil(extract(epoch FROM {TO}) / 60) - floor(extract(epoch FROM {FROM}) / 60))::float8 * 60"
-IN_PERIOD = f"{V}.in_period(resolution, time, {PERIOD})"
 JUST_NOW = "resolution = 'minute' AND time > now() - interval '3 minutes' AND time <= now()"
 
 
@@ -90,9 +89,8 @@ class Steps:
     def bin(self) -> str:
         return f"date_bin({self.step}, time, 'epoch')"
 
-    @property
-    def rows(self) -> str:
-        return f"{V}.in_period(resolution, time, {PERIOD}, {self.step})"
+    def rows(self, kind: str) -> str:
+        return f"{V}.{kind}_results_in({PERIOD}, {self.step})"
 
     @property
     def grid(self) -> str:
@@ -108,7 +106,7 @@ def trend_of_each(kind: str, value: str, shown: str = "value") -> Query:
         f"""{chosen(kind, MOST_SERIES)},
         found AS (
             SELECT {steps.bin} AS time, {ids}, {value} AS value
-            FROM {V}.{kind}_results WHERE {OF_CHOSEN} AND {steps.rows} GROUP BY 1, {ids})
+            FROM {steps.rows(kind)} WHERE {OF_CHOSEN} GROUP BY 1, {ids})
         SELECT time, title AS metric, ({shown})::float8 AS value
         FROM chosen CROSS JOIN {steps.grid} LEFT JOIN found USING (time, {ids}) ORDER BY time, position""",
         "time_series",

@@ -1,4 +1,7 @@
-"""Every query, as the read-only role, on the demo's data. support/grafana.py names the Grafana source that it follows."""
+"""Every query, as the read-only role, on the demo's data.
+
+Variables and macros are expanded after Grafana's formatRegistry.ts and macros.go; support/grafana.py gives the commits.
+"""
 
 import math
 import re
@@ -79,9 +82,11 @@ def check_every_query(viewing):
         empty |= set() if shows else {panel["title"]}
     for annotation in viewing.board["annotations"]["list"]:
         columns = viewing.run(annotation["target"]["rawSql"]).description
-        assert {column.name: KINDS[column.type_code] for column in columns} == dict(
-            time="time", text="text", tags="text"
-        )
+        assert {column.name: KINDS[column.type_code] for column in columns} == {
+            "time": "time",
+            "text": "text",
+            "tags": "text",
+        }
     return empty
 
 

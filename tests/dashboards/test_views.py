@@ -23,6 +23,7 @@ from pumphouse.analysis._summary import summarise
 from pumphouse_services.scheduler._jobs import Scheduler
 from pumphouse_services.scheduler._refresh import refresh
 from pumphouse_services.store._description import describe_plant
+from pumphouse_services.store._partitions import ensure_partitions
 from pumphouse_services.store._results import read_totals
 from pumphouse_services.store._samples import write_readings, write_samples
 
@@ -39,7 +40,7 @@ def last_hour():
 
 def test_one_many_and_all_whatever_the_names(store, tmp_path):
     database, reader = store
-    titles = {"O'Neil": "O'Neil's", NASTY: "Twin", "$__timeFrom() ${station} $x(1) \\": "Twin", "plain": "Plain"}
+    titles = {"O'Neil": "O'Neil's", NASTY: "Twin", "$__timeFrom() $station %22": "Twin", "plain": "Plain"}
     plant = console_plant(tmp_path, {name: station(title) for name, title in titles.items()})
     fill(database, plant)
     describe_plant(database, plant)
@@ -75,7 +76,8 @@ def test_the_scheduler_describes_each_plant_and_brings_back_dropped_views(store,
     describe_plant(database, small_plant(tmp_path, ("north", "south")))
     query(
         database,
-        "ALTER TABLE plant_site RENAME TO old; CREATE TABLE plant_site (LIKE old INCLUDING ALL); DROP TABLE old CASCADE",
+        "ALTER TABLE plant_site RENAME TO old;"
+        " CREATE TABLE plant_site (LIKE old INCLUDING ALL); DROP TABLE old CASCADE",
     )
     scheduler = Scheduler(database, console_plant(tmp_path, {"north": station("North", point_name="Hill")}))
     scheduler.start()
@@ -112,20 +114,28 @@ def test_the_band_equals_the_librarys_for_any_sums(store, tmp_path):
 
 
 def test_any_period_is_tiled_exactly_once(store):
-    _, reader = store
-    random = np.random.default_rng(7)
-    for step in ("1 minute", "1 hour", "1 day") * 12:
-        grain_s = int(random.choice([1, 60, 3600, 86400]))
+    database, reader = store
+    widths_s, random = {"minute": 60, "hour": 3600, "day": 86400}, np.random.default_rng(7)
+    with database.connection() as connection:
+        if not database.hypertables:
+            ensure_partitions(connection, ["point_minute"], np.array([0]))
+        for level, width_s in widths_s.items():
+            connection.execute(
+                f"INSERT INTO point_{level} (time, station, point, known_s, low_s, high_s, pressure_ms, excess_ms)"
+                f" SELECT to_timestamp(n), 's', 'p', {width_s}, 0, 0, 0, 0 FROM generate_series(0, 432000, {width_s}) n"
+            )
+    for level in [*widths_s] * 12:
+        grain_s = int(random.choice([1, *widths_s.values()]))
         start_s, end_s = sorted(random.choice(4 * 86400 // grain_s, 2, replace=False) * grain_s)
         rows = reader.execute(
-            """SELECT extract(epoch FROM time)::int, width FROM (VALUES ('minute', 60), ('hour', 3600), ('day', 86400))
-            AS level (name, width), generate_series(0, 5 * 86400, width) AS second, to_timestamp(second) AS time
-            WHERE pumphouse_views.in_period(name, time, to_timestamp(%s), to_timestamp(%s), %s::interval)""",
-            [int(start_s), int(end_s), step],
+            "SELECT extract(epoch FROM time)::int, known_s::int"
+            " FROM pumphouse_views.point_results_in(to_timestamp(%s), to_timestamp(%s), %s::interval)",
+            [int(start_s), int(end_s), f"1 {level}"],
         ).fetchall()
         minutes = sorted(minute for first, width in rows for minute in range(first // 60, (first + width) // 60))
         assert minutes == list(range(start_s // 60, -(-end_s // 60)))
-        assert max(width for _, width in rows) <= {"1 minute": 60, "1 hour": 3600, "1 day": 86400}[step]
+        assert max(width for _, width in rows) <= widths_s[level]
+        assert len(rows) <= (end_s - start_s) // widths_s[level] + 2 * (59 + 23)
 
 
 def test_a_saving_that_the_api_refuses_is_shown_nowhere(store, tmp_path):
@@ -167,7 +177,8 @@ def test_every_view_and_column_is_documented(store):
     _, reader = store
     page = (Path(__file__).parents[2] / "docs/grafana.md").read_text("utf-8")
     columns = reader.execute(
-        """SELECT table_name::text, column_name::text FROM information_schema.columns WHERE table_schema = 'pumphouse_views'
+        """SELECT table_name::text, column_name::text FROM information_schema.columns
+        WHERE table_schema = 'pumphouse_views'
         UNION SELECT proname, unnest(proargnames) FROM pg_proc WHERE pronamespace = 'pumphouse_views'::regnamespace"""
     ).fetchall()
     assert len(columns) > 100

@@ -3,7 +3,7 @@
 Written from these files of Grafana's source:
 
 - grafana/scenes at 162637f1, packages/scenes/src/variables/interpolation/formatRegistry.ts: `sqlstring`
-- grafana/grafana at 05306363, packages/grafana-sql/src/datasource/SqlDatasource.ts: variables come first, in the browser
+- grafana/grafana at 05306363, packages/grafana-sql/src/datasource/SqlDatasource.ts: the browser expands variables
 - at 5c600cc9, packages/grafana-sql/src/ResponseParser.ts: `__text`, `__value`, and that a repeated text is dropped
 - at 02ab314b, pkg/tsdb/grafana-postgresql-datasource/macros.go: the pattern of a macro, `$__timeFrom`, `$__timeTo`
 - at e5ef817f, pkg/tsdb/grafana-postgresql-datasource/sqleng/sql_engine.go: time series, `time` and `metric`

@@ -6,6 +6,7 @@ They are no part of a migration, so that a role which may not create that schema
 import hashlib
 from functools import cache
 from importlib.resources import files
+from itertools import pairwise
 
 import psycopg
 
@@ -63,29 +64,53 @@ def _stamp(connection: psycopg.Connection) -> str | None:
 
 @cache
 def _script() -> str:
-    first, end = _floor("period_start", "minute"), _ceiling("period_end", "minute")
-    return (
-        (files(__package__) / "views.sql")
-        .read_text("utf-8")
-        .format(
-            **{f"{kind}_levels": _levels(kind, names) for kind, names in _READ.items()},
-            saving_levels=_levels("station", ", ".join(("tariff_zone", *_SAVING))),
-            saving_sums=", ".join(f"sum({name}) AS {name}" for name in _SAVING),
-            squared_biases=" + ".join(f"doubt_{name}_kwh ^ 2" for name in columns.DOUBTS if name != "regression"),
-            first_minute=first,
-            end_minute=end,
-            **{f"first_{level}": _ceiling(first, level) for level in ("hour", "day")},
-            **{f"end_{level}": _floor(end, level) for level in ("hour", "day")},
-            qualities=", ".join(f"'{quality.label}'" for quality in sorted(Quality)),
-            gravity=GRAVITY_M_S2,
-            gap_steps=GAP_STEPS,
-            in_transit_s=_IN_TRANSIT_S,
-            silent_after_s=SILENT_AFTER_S,
-            unchecked_power=UNCHECKED_POWER,
-            most_outside=_MOST_OUTSIDE,
-            one_sided=_ONE_SIDED,
+    names = {
+        "saving_pieces": _pieces(
+            f"SELECT station, tariff_zone, {', '.join(_SAVING)} FROM station_LEVEL WHERE", "'1 day'"
+        ),
+        "saving_sums": ", ".join(f"sum({name}) AS {name}" for name in _SAVING),
+        "squared_biases": " + ".join(f"doubt_{name}_kwh ^ 2" for name in columns.DOUBTS if name != "regression"),
+        "first_minute": _bounds("minute")[0],
+        "end_minute": _bounds("minute")[1],
+        "qualities": ", ".join(f"'{quality.label}'" for quality in sorted(Quality)),
+        "gravity": GRAVITY_M_S2,
+        "gap_steps": GAP_STEPS,
+        "in_transit_s": _IN_TRANSIT_S,
+        "silent_after_s": SILENT_AFTER_S,
+        "unchecked_power": UNCHECKED_POWER,
+        "most_outside": _MOST_OUTSIDE,
+        "one_sided": _ONE_SIDED,
+    }
+    for kind, read in _READ.items():
+        names[f"{kind}_levels"] = _levels(kind, read)
+        names[f"{kind}_pieces"] = _pieces(
+            f"SELECT * FROM {SCHEMA}.{kind}_results WHERE resolution = 'LEVEL' AND", "step"
         )
+    return (files(__package__) / "views.sql").read_text("utf-8").format(**names)
+
+
+def _pieces(select: str, step: str) -> str:
+    """A period as whole days in the middle, then hours, then minutes at its edges, none longer than `step`.
+
+    Each piece is one plain range. With the ranges joined by OR, the planner may read every minute between them.
+    """
+    pieces = [("day", *_bounds("day"))]
+    for level, coarser in pairwise(LEVELS):
+        (first, end), inner = _bounds(level), _bounds(coarser)
+        used = f"{step} >= interval '1 {coarser}' AND {inner[0]} < {inner[1]}"
+        before, after = (f"CASE WHEN {used} THEN {bound} ELSE {end} END" for bound in inner)
+        pieces += [(level, first, before), (level, after, end)]
+    return "\nUNION ALL ".join(
+        f"{select.replace('LEVEL', level)} time >= {first} AND time < {end} AND {first} < {end}"
+        + ("" if level == "minute" else f" AND {step} >= interval '1 {level}'")
+        for level, first, end in pieces
     )
+
+
+def _bounds(level: str) -> tuple[str, str]:
+    """Of the whole minutes that a period touches, as the API takes it, or of the whole hours or days within those."""
+    first, end = _floor("period_start", "minute"), _ceiling("period_end", "minute")
+    return (first, end) if level == "minute" else (_ceiling(first, level), _floor(end, level))
 
 
 def _levels(kind: str, names: str) -> str:

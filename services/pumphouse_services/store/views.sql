@@ -92,17 +92,18 @@ SELECT device, own.host, own.stations,
     own.problem, last_answer, scans, failed_scans, missed_scans
 FROM device_health AS own JOIN role_health USING (instance) WHERE role = 'collector';
 
--- PostgreSQL inlines this and folds its bounds into constants, so that they reach the indexes and the partitions.
-CREATE OR REPLACE FUNCTION pumphouse_views.in_period(
-    resolution text, row_time timestamptz, period_start timestamptz, period_end timestamptz,
-    step interval DEFAULT '1 day'
-) RETURNS boolean LANGUAGE sql IMMUTABLE PARALLEL SAFE AS $$
-SELECT row_time >= {first_minute} AND row_time < {end_minute} AND (
-    resolution = 'day' AND step >= interval '1 day' AND row_time >= {first_day} AND row_time < {end_day}
-    OR resolution = 'hour' AND step >= interval '1 hour' AND row_time >= {first_hour} AND row_time < {end_hour}
-        AND (step < interval '1 day' OR row_time < {first_day} OR row_time >= {end_day})
-    OR resolution = 'minute' AND (step < interval '1 hour' OR row_time < {first_hour} OR row_time >= {end_hour})
-) $$;
+-- PostgreSQL inlines these, so that their bounds, and any filter on their rows, reach the indexes and the partitions.
+CREATE OR REPLACE FUNCTION pumphouse_views.station_results_in(
+    period_start timestamptz, period_end timestamptz, step interval DEFAULT '1 day'
+) RETURNS SETOF pumphouse_views.station_results LANGUAGE sql STABLE PARALLEL SAFE AS $$ {station_pieces} $$;
+
+CREATE OR REPLACE FUNCTION pumphouse_views.pump_results_in(
+    period_start timestamptz, period_end timestamptz, step interval DEFAULT '1 day'
+) RETURNS SETOF pumphouse_views.pump_results LANGUAGE sql STABLE PARALLEL SAFE AS $$ {pump_pieces} $$;
+
+CREATE OR REPLACE FUNCTION pumphouse_views.point_results_in(
+    period_start timestamptz, period_end timestamptz, step interval DEFAULT '1 day'
+) RETURNS SETOF pumphouse_views.point_results LANGUAGE sql STABLE PARALLEL SAFE AS $$ {point_pieces} $$;
 
 -- The finest step that gives at most 3,000 points for each series and 20,000 in all.
 CREATE OR REPLACE FUNCTION pumphouse_views.trend_step(period_start timestamptz, period_end timestamptz, series integer)
@@ -124,8 +125,7 @@ SET search_path = pg_catalog, pumphouse, pg_temp SET plan_cache_mode = force_cus
 #variable_conflict use_column
 BEGIN RETURN QUERY
 WITH zones AS (
-    SELECT station, tariff_zone, {saving_sums} FROM {saving_levels}
-    WHERE station = ANY(wanted) AND pumphouse_views.in_period(resolution, time, period_start, period_end)
+    SELECT station, tariff_zone, {saving_sums} FROM ({saving_pieces}) AS pieces WHERE station = ANY(wanted)
     GROUP BY station, tariff_zone
 ), sums AS (
     SELECT station, tariff_zone, {saving_sums} FROM zones GROUP BY GROUPING SETS ((station), (station, tariff_zone))

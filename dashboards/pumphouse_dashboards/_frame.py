@@ -46,7 +46,7 @@ def dashboard(page: Page, timezone: str) -> model.Dashboard:
         .time(f"now-{page.since}", "now")
         .refresh(page.refresh)
         .tooltip(model.DashboardCursorSync.CROSSHAIR)
-        .links(_links(page))
+        .links([*_links(page)])
         .with_variable(
             _choice("station", f"SELECT title AS __text, key AS __value FROM {V}.stations ORDER BY position")
         )

@@ -59,7 +59,7 @@ def install_views(connection: psycopg.Connection) -> None:
 def _stamp(connection: psycopg.Connection) -> str | None:
     """On a view, not on the schema, so that it goes when the tables are dropped and take the views along."""
     [(stamp,)] = connection.execute("SELECT obj_description(to_regclass(%s), 'pg_class')", [f"{SCHEMA}.site"])
-    return stamp  # type: ignore[no-any-return]
+    return stamp
 
 
 @cache

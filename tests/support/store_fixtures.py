@@ -1,20 +1,23 @@
-"""A fresh database for each test, on the server that PUMPHOUSE_TEST_DATABASE names, or else on an embedded one."""
+"""A fresh database for each test.
+
+Its server is the one that PUMPHOUSE_TEST_DATABASE names; else TimescaleDB in a container, where a Docker engine
+answers; else an embedded one.
+"""
 
 import os
 import tempfile
 import uuid
-from contextlib import closing
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pytest
 
+from support.store_docker import docker_answers, timescale_container
+
 
 @pytest.fixture(scope="session")
-def database_server():
-    """The URL of a role that may create databases."""
-    if url := os.environ.get("PUMPHOUSE_TEST_DATABASE"):
-        yield url
-        return
+def embedded_database_server():
+    """The URL of an embedded server, whichever the tests otherwise use."""
     import psycopg
 
     from pumphouse_services.store._embedded import embedded_server
@@ -29,19 +32,40 @@ def database_server():
         yield server.url()
 
 
-@pytest.fixture
-def database_url(database_server):
-    """The URL of an empty database."""
+@pytest.fixture(scope="session")
+def database_server(request):
+    """The URL of a role that may create databases."""
+    if url := os.environ.get("PUMPHOUSE_TEST_DATABASE"):
+        yield url
+    elif docker_answers():
+        with timescale_container() as url:
+            yield url
+    else:
+        yield request.getfixturevalue("embedded_database_server")
+
+
+@contextmanager
+def empty_database(server_url):
+    """Gives its URL, and drops it afterwards."""
     import psycopg
 
     name = f"pumphouse_test_{uuid.uuid4().hex}"
-    address, _, query = database_server.partition("?")
+    address, _, query = server_url.partition("?")
     scheme, _, rest = address.partition("://")
-    with psycopg.connect(database_server, autocommit=True) as connection:
+    with psycopg.connect(server_url, autocommit=True) as connection:
         connection.execute(f"CREATE DATABASE {name} TEMPLATE template0")
-    yield f"{scheme}://{rest.partition('/')[0]}/{name}{'?' if query else ''}{query}"
-    with psycopg.connect(database_server, autocommit=True) as connection:
-        connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
+    try:
+        yield f"{scheme}://{rest.partition('/')[0]}/{name}{'?' if query else ''}{query}"
+    finally:
+        with psycopg.connect(server_url, autocommit=True) as connection:
+            connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture
+def database_url(database_server):
+    """The URL of an empty database."""
+    with empty_database(database_server) as url:
+        yield url
 
 
 @pytest.fixture

@@ -88,6 +88,16 @@ class Database:
         except _OUTAGES as error:
             raise self._unavailable(error) from None
 
+    @contextmanager
+    def unmigrated(self) -> Iterator[psycopg.Connection]:
+        """A connection outside the pool, to the database as it is."""
+        try:
+            with psycopg.connect(**self._options()) as connection:
+                connection.execute(_SESSION)
+                yield connection
+        except _OUTAGES as error:
+            raise self._unavailable(error) from None
+
     def check(self) -> None:
         """Raises StoreUnavailableError, with the reason, unless the store can be used now."""
         with self.connection():
@@ -123,10 +133,7 @@ class Database:
                 raise StoreUnavailableError("the database is closed")
             if (pool := self._pool) is not None:
                 return pool
-            settings = {**_DEFAULTS, **_parse(self._url if isinstance(self._url, str) else self._url())}
-            found = settings.get("password"), settings.get("sslpassword"), os.environ.get("PGPASSWORD")
-            self._passwords = [str(password) for password in found if password]
-            options: dict[str, Any] = {**settings, "autocommit": True}
+            options = self._options()
             try:
                 with psycopg.connect(**options) as connection:
                     connection.execute(_SESSION)
@@ -137,6 +144,12 @@ class Database:
                 kwargs=options, min_size=1, max_size=12, timeout=15, configure=self._configure, open=True
             )
             return pool
+
+    def _options(self) -> dict[str, Any]:
+        settings = {**_DEFAULTS, **_parse(self._url if isinstance(self._url, str) else self._url())}
+        found = settings.get("password"), settings.get("sslpassword"), os.environ.get("PGPASSWORD")
+        self._passwords = [str(password) for password in found if password]
+        return {**settings, "autocommit": True}
 
     def _configure(self, connection: psycopg.Connection) -> None:
         connection.execute(_SESSION)

@@ -11,6 +11,7 @@ from pumphouse_services.store._locks import Lock, take
 from pumphouse_services.store._partitions import make_hypertables
 
 OLDEST_TIMESCALE = (2, 18)  # 2.17 stops a replay into a compressed chunk at its first duplicate
+RESTORE_MARK = "unfinished_restore"  # a table that exists while a restore is under way
 
 
 def scripts() -> dict[int, str]:
@@ -20,28 +21,53 @@ def scripts() -> dict[int, str]:
 
 def migrate(connection: psycopg.Connection) -> bool:
     """Brings the schema up to date, wholly or not at all. Returns whether it is made of hypertables."""
-    known = scripts()
     with connection.transaction():
         take(connection, Lock.MIGRATION)
-        if not _has_schema(connection):
-            _begin(connection)
-        [(version, hypertables)] = connection.execute("SELECT version, hypertables FROM schema_version")
-        if version > max(known):
-            raise StoreRefusedError(
-                f"the database has schema version {version}, and this Pumphouse knows only up to {max(known)}; "
-                "upgrade Pumphouse"
-            )
-        for number in (number for number in known if number > version):
-            connection.execute(known[number].replace("{by_time}", "" if hypertables else "PARTITION BY RANGE (time)"))
-            connection.execute("UPDATE schema_version SET version = %s", [number])
-        if hypertables and version < max(known):
-            make_hypertables(connection)
+        refuse_unfinished_restore(connection)
+        return migrate_to(connection, max(scripts()))
+
+
+def migrate_to(connection: psycopg.Connection, wanted: int) -> bool:
+    """As `migrate`, for a caller that holds the lock."""
+    if (version := stored_version(connection)) is None:
+        _begin(connection)
+    [(hypertables,)] = connection.execute("SELECT hypertables FROM schema_version")
+    due = {number: script for number, script in scripts().items() if (version or 0) < number <= wanted}
+    for number, script in due.items():
+        connection.execute(script.replace("{by_time}", "" if hypertables else "PARTITION BY RANGE (time)"))
+        connection.execute("UPDATE schema_version SET version = %s", [number])
+    if hypertables and due:
+        make_hypertables(connection)
     return bool(hypertables)
 
 
-def _has_schema(connection: psycopg.Connection) -> bool:
-    query = "SELECT FROM pg_tables WHERE schemaname = 'pumphouse' AND tablename = 'schema_version'"
-    return connection.execute(query).rowcount > 0
+def stored_version(connection: psycopg.Connection) -> int | None:
+    """None where there is no schema yet. A newer one than this program knows is refused."""
+    if not _has_table(connection, "schema_version"):
+        return None
+    [(version,)] = connection.execute("SELECT version FROM schema_version")
+    if version > (newest := max(scripts())):
+        raise StoreRefusedError(
+            f"the database has schema version {version}, and this Pumphouse knows only up to {newest}; "
+            "upgrade Pumphouse"
+        )
+    return int(version)
+
+
+def is_being_restored(connection: psycopg.Connection) -> bool:
+    return _has_table(connection, RESTORE_MARK)
+
+
+def refuse_unfinished_restore(connection: psycopg.Connection) -> None:
+    if is_being_restored(connection):
+        raise StoreRefusedError(
+            "a restore into this database has not finished; wait for it, or run `pumphouse restore` again"
+        )
+
+
+def _has_table(connection: psycopg.Connection, name: str) -> bool:
+    query = "SELECT FROM pg_tables WHERE schemaname = 'pumphouse' AND tablename = %s"
+    return connection.execute(query, [name]).rowcount > 0
 
 
 def _begin(connection: psycopg.Connection) -> None:

@@ -15,13 +15,15 @@ _MINUTE_TABLES = ("station_minute", "pump_minute", "point_minute")
 _PARTITION_DAYS = {"sample": 7, **dict.fromkeys(_MINUTE_TABLES, 28)}
 _CHUNK_DAYS = {**_PARTITION_DAYS, "sample": 1}  # short, since a chunk is compressed only when all of it is old
 _COMPRESS_AFTER = timedelta(days=7)  # past the usual age of a replay, which is slow in compressed chunks
+_COMPRESS_EVERY = timedelta(hours=1)  # so that imported years soon give their room back
 
 
 def make_hypertables(connection: psycopg.Connection) -> None:
     """Converts the time-series tables that are not yet converted, leaving an administrator's settings alone."""
     query = "SELECT hypertable_name FROM timescaledb_information.hypertables WHERE hypertable_schema = 'pumphouse'"
     done = {name for (name,) in connection.execute(query)}
-    for table in _CHUNK_DAYS.keys() - done:
+    absent = set(_missing(connection, list(_CHUNK_DAYS)))  # an older backup's schema may not have them all
+    for table in _CHUNK_DAYS.keys() - done - absent:
         connection.execute(
             "SELECT create_hypertable(%s::regclass, by_range('time', %s), create_default_indexes => false)",
             [table, timedelta(days=_CHUNK_DAYS[table])],
@@ -32,7 +34,10 @@ def make_hypertables(connection: psycopg.Connection) -> None:
             "ALTER TABLE sample SET (timescaledb.compress,"
             " timescaledb.compress_segmentby = 'signal', timescaledb.compress_orderby = 'time')"
         )
-        connection.execute("SELECT add_compression_policy('sample', %s)", [_COMPRESS_AFTER])
+        connection.execute(
+            "SELECT add_compression_policy('sample', %s, schedule_interval => %s, initial_start => now() + %s)",
+            [_COMPRESS_AFTER, _COMPRESS_EVERY, _COMPRESS_EVERY],
+        )
 
 
 def ensure_partitions(connection: psycopg.Connection, tables: Iterable[str], time_ns: Ints) -> None:

@@ -31,17 +31,19 @@ def create_app(
     database: Database,
     *,
     demo: bool = False,
+    login: bool = False,
     allowed_hosts: Iterable[str] = (),
     local: Callable[[], list[Heartbeat]] = list,
     keys: Keys | None = None,
 ) -> FastAPI:
     """Every route needs a login unless its router is in the first list here.
 
+    A demo needs none, unless `login` is set.
     `local` gives the heartbeats of this process's roles. An app that replaces another should be given its `keys`.
     """
     # FastAPI's own documentation pages load their scripts from the internet, and its description needs no login.
     app = FastAPI(title="Pumphouse", version=version("pumphouse"), openapi_url=None, redirect_slashes=False)
-    app.state.console = Console(plant, database, keys or Keys(database), demo, local)
+    app.state.console = Console(plant, database, keys or Keys(database), demo, login or not demo, local)
     for router in (_assets.router, _login.router, _service.public):
         app.include_router(router)
     for router in (_results.router, _alarms.router, _service.router):

@@ -26,7 +26,7 @@ def go_back(path: str) -> RedirectResponse:
 
 @router.get("/login")
 def login_page(visit: Anyone, back: Annotated[str, Query()] = "/") -> Response:
-    return go_back(back) if visit.console.demo else _form(visit, back)
+    return _form(visit, back) if visit.console.login else go_back(back)
 
 
 @router.post("/login")

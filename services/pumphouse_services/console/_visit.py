@@ -37,7 +37,8 @@ class Console:
     plant: Plant
     database: Database
     keys: Keys
-    demo: bool  # the readings are simulated, and there is no login
+    demo: bool  # the readings are simulated
+    login: bool  # only a demo may go without
     local: Callable[[], list[Heartbeat]]  # the heartbeats of the roles in this process
     memo: Memo = field(default_factory=Memo)
 
@@ -109,7 +110,7 @@ Anyone = Annotated[Visit, Depends(_anyone)]
 
 def viewer(visit: Anyone, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)]) -> Visit:
     keys, user = visit.console.keys, None
-    if visit.console.demo:
+    if not visit.console.login:
         user = User("demo", Role.ENGINEER)
     elif bearer:
         user = keys.user_of_token(bearer.credentials)

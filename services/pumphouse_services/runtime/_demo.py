@@ -13,36 +13,55 @@ from pumphouse._readings import DAY_NS, MINUTE_NS
 from pumphouse.plant._load import load_plant
 from pumphouse.plant._notifications import Route
 from pumphouse_services.console._server import listen
+from pumphouse_services.runtime._secrets import database_secrets, keep_secret
 from pumphouse_services.runtime._service import serve
 from pumphouse_services.runtime._settings import Settings
 from pumphouse_services.scheduler._refresh import refresh
+from pumphouse_services.simulator._follower import follow_advice
 from pumphouse_services.simulator._utility import Utility
 from pumphouse_services.store._database import Database, open_database
 from pumphouse_services.store._samples import latest_samples, write_readings
+from pumphouse_services.store._simulated import claim_for_demo
 
-_HOST = "127.0.0.1"
+_LOOPBACK = "127.0.0.1"
 _HISTORY_NS = 7 * DAY_NS
 _MARK = "SIMULATED"
 
 
-async def run_demo(data: Path | None, port: int, notify: Sequence[str] = ()) -> None:
-    listen(_HOST, port).close()  # a port in use is better reported now than after the history is made
+async def run_demo(
+    data: Path | None,
+    port: int,
+    notify: Sequence[str] = (),
+    *,
+    url: str | None = None,
+    host: str | None = None,
+    advised: bool = False,
+) -> None:
+    """Without a `host` the console stays on loopback, and only then has no login."""
+    login, host = host is not None, _LOOPBACK if host is None else host
+    listen(host, port).close()  # a port in use is better reported now than after the history is made
+    keep_secret(database_secrets(url))
     with ExitStack() as stack:
         folder = data or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="pumphouse-demo-")))
         _claim(folder)
-        print("Simulating a week of history...", file=sys.stderr)
-        database = stack.enter_context(open_database(folder, allow_root=True))
+        database = stack.enter_context(open_database(folder, url, allow_root=True))
         utility, plant_file = Utility(scenario=True), folder / "plant.yaml"
         plant_file.write_text(utility.plant_text(), encoding="utf-8")
+        plant = load_plant(plant_file)
+        if url is not None:
+            claim_for_demo(database, plant.stations)
+        print("Simulating a week of history...", file=sys.stderr)
         _catch_up(utility, database)
         await asyncio.sleep(0)  # a Ctrl-C takes effect here
-        refresh(database, load_plant(plant_file))
+        refresh(database, plant)
+        if advised:
+            follow_advice(utility.model, plant)
         async with utility.serve() as live:
             plant_file.write_text(live.plant_text, encoding="utf-8")
             plant = load_plant(plant_file)
             if notify:  # a URL is a secret, so it stays out of the file
                 plant.notifications["demo"] = Route.model_validate({"urls": list(notify), "priority": "low"})
-            await serve(plant, database, Settings(folder, _HOST, port, demo=True))
+            await serve(plant, database, Settings(folder, host, port, demo=True, login=login))
 
 
 def _claim(folder: Path) -> None:

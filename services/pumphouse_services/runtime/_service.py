@@ -119,7 +119,7 @@ class _Service:
         label = "Simulated utility" if settings.demo else self._plant.site.name
         what = "the console is" if console else "/health and /metrics are"
         print(f"{label}: {what} at {address}  (Ctrl-C stops it)", flush=True)
-        if console and not settings.demo:
+        if console and settings.login:
             from pumphouse_services.console.access._first_account import explain_first_account
 
             explain_first_account(self._database, settings.data)
@@ -127,9 +127,11 @@ class _Service:
     def _console(self, plant: Plant) -> "FastAPI":
         from pumphouse_services.console._app import create_app
 
-        demo, hosts = self._settings.demo, self._settings.host_names
+        demo, login, hosts = self._settings.demo, self._settings.login, self._settings.host_names
         keys = self._app.state.console.keys if self._app else None  # failed logins stay counted across an edit
-        return create_app(plant, self._database, demo=demo, allowed_hosts=hosts, local=self._heartbeats, keys=keys)
+        return create_app(
+            plant, self._database, demo=demo, login=login, allowed_hosts=hosts, local=self._heartbeats, keys=keys
+        )
 
     def _heartbeats(self) -> list[Heartbeat]:
         beats = [self._collector.status()] if self._collector else []

@@ -18,7 +18,8 @@ class Settings:
     host: str
     port: int | None  # None opens none
     roles: frozenset[Role] = frozenset(Role)
-    demo: bool = False  # the readings are simulated, and the console has no login
+    demo: bool = False  # the readings are simulated
+    login: bool = True  # only a demo's console can go without
     stations: frozenset[str] = frozenset()  # those that a lone collector polls, unless all
     allowed_hosts: tuple[str, ...] = ()  # further names by which its port may be reached
     began_ns: int = field(default_factory=time.time_ns)  # a plant file changed since then is read again

@@ -23,6 +23,18 @@ def demo(
         list[str] | None,
         typer.Option("--notify", metavar="URL", help="Send its alarms to this Apprise URL."),
     ] = None,
+    # Not PUMPHOUSE_DATABASE, which names the real site's.
+    url: Annotated[
+        str | None,
+        typer.Option("--database", metavar="URL", help="An empty database, or the demo's own; not the embedded store."),
+    ] = None,
+    host: Annotated[
+        str | None,
+        typer.Option("--host", metavar="ADDRESS", help="Where the console listens. With this, it asks for a login."),
+    ] = None,
+    follow_advice: Annotated[
+        bool, typer.Option("--follow-advice", help="From now on, the stations run as Pumphouse advises.")
+    ] = False,
 ) -> None:
     """Run everything on a simulated utility."""
     from pumphouse_services.runtime._process import run_until_stopped
@@ -36,6 +48,6 @@ def demo(
     async def service() -> None:
         from pumphouse_services.runtime._demo import run_demo
 
-        await run_demo(data, port, notify=notify or ())
+        await run_demo(data, port, notify or (), url=url, host=host, advised=follow_advice)
 
     run_until_stopped(service)

@@ -15,8 +15,10 @@ def floats(values: ArrayLike) -> Floats:
 
 def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = np.nan) -> Floats:
     """top / bottom, and `otherwise` where bottom is zero."""
-    top, bottom = np.broadcast_arrays(floats(top), floats(bottom))
-    return np.divide(top, bottom, out=np.full(top.shape, otherwise), where=bottom != 0)
+    top, bottom = floats(top), floats(bottom)
+    if bottom.all():
+        return floats(top / bottom)
+    return np.divide(top, bottom, out=np.full(np.broadcast(top, bottom).shape, otherwise), where=bottom != 0)
 
 
 def known_or(values: Floats, otherwise: ArrayLike) -> Floats:

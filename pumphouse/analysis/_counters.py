@@ -136,8 +136,10 @@ class Spans(NamedTuple):
 
     def index_at(self, time_ns: Ints) -> Ints:
         """The span that each time is in, or -1."""
+        if not len(self.start_ns):
+            return np.full(len(time_ns), -1)
         index = np.searchsorted(self.start_ns, time_ns, side="right") - 1
-        return np.where(time_ns < np.append(self.end_ns, 0)[index], index, -1)
+        return np.where(time_ns < self.end_ns[index], index, -1)
 
     def rate_at(self, time_ns: Ints) -> Floats:
         """Per hour, evenly over each span; NaN outside them."""

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pumphouse._arrays import Floats, known_or, ratio
+from pumphouse.hydraulics._lookup import look_up
 from pumphouse.hydraulics._pump import PumpModel
 
 _HEAD_DOUBT = 0.02  # of shut-off head, one sigma: the gauges and the curve together
@@ -40,7 +41,7 @@ def flow_from_power(model: PumpModel, speed: Floats, supply_kw: Floats) -> Estim
     rated_m3h = np.full(len(speed), curve.best_flow_m3h)
     for _ in range(3):  # the efficiency lost at lower speed depends, weakly, on the flow that is sought
         rated_kw = cubed_kw / model.speed_penalty(rated_m3h, speed)
-        rated_m3h = np.interp(rated_kw, rising_kw, flows[: top + 1])
+        rated_m3h = look_up(rated_kw, rising_kw, flows[: top + 1])
 
     span_m3h = 0.05 * curve.best_flow_m3h
     slope = (curve.power_kw(rated_m3h + span_m3h) - curve.power_kw(rated_m3h)) / span_m3h

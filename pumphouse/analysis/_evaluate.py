@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pumphouse._ahead import map_ahead
 from pumphouse._readings import DAY_NS, HOUR_NS, Readings
 from pumphouse.advice._avoidable import avoidable_columns
 from pumphouse.analysis._baselines import all_baselines
@@ -66,7 +67,8 @@ def windows(station: Station, readings: Readings, start_ns: int, end_ns: int) ->
 
 def evaluate_windows(station: Station, readings: Readings, start_ns: int, end_ns: int) -> Iterator[Minutes]:
     """The results of a period of any length, in parts."""
-    return (evaluate_period(station, readings, *window) for window in windows(station, readings, start_ns, end_ns))
+    periods = windows(station, readings, start_ns, end_ns)
+    return map_ahead(lambda period: evaluate_period(station, readings, *period), periods)
 
 
 def evaluate_totals(station: Station, readings: Readings, start_ns: int, end_ns: int) -> Totals:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pumphouse._arrays import Floats, floats
+from pumphouse.hydraulics._lookup import look_up
 from pumphouse.hydraulics._water import DENSITY_KG_M3, water_power_kw
 
 _TABLE_POINTS = 2049  # linear look-up in a table this fine is within a millionth of the curve
@@ -72,18 +73,18 @@ class Curve:
         )
 
     def head_m(self, flow_m3h: ArrayLike) -> Floats:
-        return floats(np.interp(floats(flow_m3h), self.flows_m3h, self.heads_m))
+        return look_up(flow_m3h, self.flows_m3h, self.heads_m)
 
     def power_kw(self, flow_m3h: ArrayLike) -> Floats:
-        return floats(np.interp(floats(flow_m3h), self.flows_m3h, self.powers_kw))
+        return look_up(flow_m3h, self.flows_m3h, self.powers_kw)
 
     def efficiency(self, flow_m3h: ArrayLike) -> Floats:
-        return floats(np.interp(floats(flow_m3h), self.flows_m3h, self._efficiencies))
+        return look_up(flow_m3h, self.flows_m3h, self._efficiencies)
 
     def flow_m3h(self, head_m: ArrayLike) -> Floats:
         """The flow at a head, on the falling side of the curve; none above its highest head."""
         heads, flows = self._falling_side
-        return floats(np.interp(floats(head_m), heads, flows, right=0.0))
+        return look_up(head_m, heads, flows, right=0.0)
 
     def npsh_m(self, flow_m3h: ArrayLike) -> Floats:
         """The suction head that the pump needs; NaN where the catalogue gives none."""

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pumphouse._arrays import Floats, floats
+from pumphouse.hydraulics._lookup import look_up
 
 MeasuredAt = Literal["supply", "motor", "shaft"]
 LossTable = tuple[tuple[float, ...], tuple[float, ...]]  # loads as fractions of the rating, and efficiencies
@@ -46,10 +47,10 @@ class Stage:
         return cls(rated_kw, np.interp(_LOADS, loads, sizes) * shape)
 
     def input_kw(self, output_kw: ArrayLike) -> Floats:
-        return floats(output_kw) + np.interp(floats(output_kw), self._outputs_kw, self.losses_kw)
+        return floats(output_kw) + look_up(output_kw, self._outputs_kw, self.losses_kw)
 
     def output_kw(self, input_kw: ArrayLike) -> Floats:
-        loss_kw = np.interp(floats(input_kw), self._outputs_kw + self.losses_kw, self.losses_kw)
+        loss_kw = look_up(input_kw, self._outputs_kw + self.losses_kw, self.losses_kw)
         return np.maximum(floats(input_kw) - loss_kw, 0.0)
 
     @cached_property

@@ -11,6 +11,7 @@ from pumphouse._arrays import Floats, floats, ratio
 from pumphouse.hydraulics._calibration import Calibration
 from pumphouse.hydraulics._curve import Curve
 from pumphouse.hydraulics._drive import Drive
+from pumphouse.hydraulics._lookup import look_up
 
 STOPPED_BELOW = 0.1  # of rated speed
 _NO_FLOW_BELOW = 0.03  # of best-efficiency flow, at the pump's speed
@@ -67,7 +68,7 @@ class PumpModel:
         """The speed at which the pump gives a flow against a positive head."""
         # Q/√H is the same at every speed along an affinity parabola, so it finds the point at rated speed.
         flows, heads = self.curve.flows_m3h[:-1], self.curve.heads_m[:-1]
-        rated_m3h = np.interp(ratio(flow_m3h, np.sqrt(floats(head_m))), flows / np.sqrt(heads), flows)
+        rated_m3h = look_up(ratio(flow_m3h, np.sqrt(floats(head_m))), flows / np.sqrt(heads), flows)
         return np.sqrt(ratio(head_m, self.curve.head_m(rated_m3h)))
 
     def boundary_speed(self, head_m: ArrayLike) -> Floats:

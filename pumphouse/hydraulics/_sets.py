@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pumphouse._arrays import Floats, floats
+from pumphouse.hydraulics._lookup import look_up
 from pumphouse.hydraulics._pump import PumpModel
 from pumphouse.hydraulics._water import system_head_m
 
@@ -65,18 +66,18 @@ class FullSpeedSet:
     pumps: tuple[PumpModel, ...]
 
     def head_m(self, flow_m3h: ArrayLike) -> Floats:
-        return floats(np.interp(floats(flow_m3h), self.flows_m3h, self.heads_m))
+        return look_up(flow_m3h, self.flows_m3h, self.heads_m)
 
     def supply_kw(self, flow_m3h: ArrayLike) -> Floats:
-        return floats(np.interp(floats(flow_m3h), self.flows_m3h, self.powers_kw))
+        return look_up(flow_m3h, self.flows_m3h, self.powers_kw)
 
     def flow_m3h(self, head_m: ArrayLike) -> Floats:
-        return floats(np.interp(floats(head_m), self.heads_m[::-1], self.flows_m3h[::-1]))
+        return look_up(head_m, self.heads_m[::-1], self.flows_m3h[::-1])
 
     def flow_against_m3h(self, static_m: ArrayLike, resistance: float) -> Floats:
         """The flow on system curves that share one resistance."""
         lifts_m = self.heads_m - resistance * self.flows_m3h**2
-        return floats(np.interp(floats(static_m), lifts_m[::-1], self.flows_m3h[::-1]))
+        return look_up(static_m, lifts_m[::-1], self.flows_m3h[::-1])
 
     def flow_on_parabola_m3h(self, static_m: float, conductance: ArrayLike) -> Floats:
         """The flow on system curves Q = conductance·√(H − static) that share one static head."""

@@ -11,6 +11,7 @@ from typing import TextIO
 
 import numpy as np
 
+from pumphouse._ahead import map_ahead
 from pumphouse._arrays import Ints
 from pumphouse._errors import InputError
 from pumphouse_connectors.files._encoding import detect_encoding
@@ -49,12 +50,16 @@ class TextTable:
         return self._starts[row]
 
     def chunks(self, request: Request) -> Iterator[Chunk]:
-        size, line = self._path.stat().st_size, self._starts[request.first_row]
+        return map_ahead(lambda part: self._parse(request, *part), self._parts(self._starts[request.first_row]))
+
+    def _parts(self, line: int) -> Iterator[tuple[str, int, float]]:
+        """Whole rows from a line on: their text, their first line, and the share of the file that is read."""
+        size = self._path.stat().st_size
         with self._open() as file:
             for _ in range(line - 1):
                 file.readline()
             while text := self._whole_rows(file):
-                yield self._parse(text, line, request, file.buffer.tell() / size)
+                yield text, line, file.buffer.tell() / size
                 line += text.count("\n")
 
     def _open(self) -> TextIO:
@@ -76,7 +81,7 @@ class TextTable:
         # NULs are what a power cut leaves in a file that was being written.
         return (text + "".join(more)).replace("\0", "\ufffd")
 
-    def _parse(self, text: str, first_line: int, request: Request, done: float) -> Chunk:
+    def _parse(self, request: Request, text: str, first_line: int, done: float) -> Chunk:
         import pandas as pd
 
         ended = text.endswith("\n")

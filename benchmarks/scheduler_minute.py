@@ -1,92 +1,75 @@
-"""How long the scheduler takes over one minute of 200 stations' one-second data, with and without counters.
+"""How long the scheduler takes over one minute of 200 stations' one-second readings, counters included.
 
 python benchmarks/scheduler_minute.py [STATIONS]
+
+The timed minutes end a UTC day, when its hour and its day have the most to sum again.
 """
 
-import json
 import statistics
 import sys
-import tempfile
 import time
-from contextlib import closing
-from pathlib import Path
 
-import numpy as np
+from _figures import absent, row
+from _many_stations import add_old_chunks, make_plant, readings, repeat_results
+from _stores import NO_SERVER, OWN_SERVER, embedded_store, name_of, own_store, server_cpu_s
 
-from pumphouse._readings import DAY_NS, SECOND_NS, Series
-from pumphouse.plant._load import load_plant
+from pumphouse._readings import DAY_NS, HOUR_NS, MINUTE_NS
 from pumphouse.plant._plant import Plant
-from pumphouse_services.scheduler._refresh import refresh
+from pumphouse_services.scheduler._refresh import Refresher, refresh
 from pumphouse_services.store._database import Database
-from pumphouse_services.store._embedded import embedded_server
+from pumphouse_services.store._results import read_totals
 from pumphouse_services.store._samples import write_readings
 
-TARGET_S = 5.0
-START_NS = 20_600 * DAY_NS
-WARM_MINUTES, TIMED_MINUTES = 6, 4
-PUMP = {
-    "curve": {
-        "flow": {"unit": "m3/h", "values": [1600, 3000]},
-        "head": {"unit": "m", "values": [70, 54]},
-        "shaft_power": {"unit": "kW", "values": [390, 525]},
-    },
-    "motor": {"power": "630 kW"},
-}
-UNITS = {"flow": "m3/h", "head": "m", "frequency": "Hz", "power": "kW", "energy": "kWh", "pressure": "m"}
-MEANS = {"flow": 1600, "head": 50, "P1/frequency": 43, "P1/power": 300, "P2/frequency": 0, "P2/power": 0}
-QUANTA_KWH = (0.1, 1.0, 16.0)  # a third of the stations each
+HOUR_START_NS = 20_600 * DAY_NS - HOUR_NS
+FIRST_NS = HOUR_START_NS + 44 * MINUTE_NS
+WARM_MINUTES, TIMED_MINUTES = 10, 5
 
 
-def make_plant(folder: Path, stations: int, *, counters: bool) -> Plant:
-    def signals(*names: str) -> dict[str, dict[str, str]]:
-        return {name: {"column": name, "unit": UNITS[name]} for name in names}
-
-    pump = {"type": "pump", "converter": {}, "signals": signals("frequency", "power", *["energy"] * counters)}
-    station = {
-        "signals": signals("flow", "head"),
-        "pumps": {"P1": pump, "P2": pump},
-        "dictating_points": {"town": {"min": "26 m", "signals": signals("pressure")}},
-    }
-    content = {"pump_types": {"pump": PUMP}, "stations": {f"s{number}": station for number in range(stations)}}
-    (folder / "plant.yaml").write_text(json.dumps({"tariff": {"price": 1}, **content}), encoding="utf-8")
-    return load_plant(folder / "plant.yaml")
+def prepare(database: Database, plant: Plant) -> None:
+    add_old_chunks(database, HOUR_START_NS)
+    write_readings(database, readings(plant.stations.values(), FIRST_NS, FIRST_NS + WARM_MINUTES * MINUTE_NS))
+    refresh(database, plant)
+    minute, hour = (FIRST_NS, FIRST_NS + MINUTE_NS), (HOUR_START_NS, HOUR_START_NS + HOUR_NS)
+    repeat_results(database, "minute", minute, range(HOUR_START_NS - FIRST_NS, 0, MINUTE_NS))
+    repeat_results(database, "minute", minute, range(-365 * DAY_NS, 0, DAY_NS), of="s0")
+    repeat_results(database, "hour", hour, range(-23 * HOUR_NS, 0, HOUR_NS))
+    with database.connection() as connection:
+        connection.execute("ANALYZE")
 
 
-def readings(plant: Plant, first_minute: int, minutes: int) -> dict[str, Series]:
-    """One pump runs and one stands by."""
-    seconds = np.arange(first_minute * 60, (first_minute + minutes) * 60)
-    random, found = np.random.default_rng(first_minute), {}
-    for number, station in enumerate(plant.stations.values()):
-        values = {name: mean * random.normal(1, 0.002, len(seconds)) for name, mean in MEANS.items()}
-        quantum = QUANTA_KWH[number % len(QUANTA_KWH)]
-        values["P1/energy"] = (1000 + number + seconds * MEANS["P1/power"] / 3600) // quantum * quantum
-        values["P2/energy"], values["town/pressure"] = np.full(len(seconds), 500.0), np.full(len(seconds), 30.0)
-        for signal in station.all_signals():
-            found[signal.id] = Series.of(START_NS + seconds * SECOND_NS, values[signal.id.split("/", 1)[1]])
-    return found
+def timed_minute(database: Database, plant: Plant, refresher: Refresher, start_ns: int) -> tuple[float, float, float]:
+    """Its wall time, and the CPU time of Python and of the server."""
+    write_readings(database, readings(plant.stations.values(), start_ns, start_ns + MINUTE_NS))
+    server_s, own_s, began = server_cpu_s(database), time.process_time(), time.perf_counter()
+    refresher.round()
+    wall_s, own_s = time.perf_counter() - began, time.process_time() - own_s
+    totals = read_totals(database, plant.stations.values(), start_ns, start_ns + MINUTE_NS)
+    assert not refresher.behind and all(one.station["compared_s"] > 59 for one in totals.values())
+    return wall_s, own_s, (server_cpu_s(database) or float("nan")) - (server_s or 0)
 
 
-def minute_s(stations: int, *, counters: bool) -> float:
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        embedded_server(Path(folder), allow_root=True) as server,
-        closing(Database(server.url())) as database,
-    ):
-        plant, taken = make_plant(Path(folder), stations, counters=counters), []
-        write_readings(database, readings(plant, 0, WARM_MINUTES))
-        refresh(database, plant)
-        for minute in range(WARM_MINUTES, WARM_MINUTES + TIMED_MINUTES):
-            write_readings(database, readings(plant, minute, 1))
-            began, began_cpu = time.perf_counter(), time.process_time()
-            refresh(database, plant)
-            taken.append((time.perf_counter() - began, time.process_time() - began_cpu))
-    wall_s, cpu_s = (statistics.median(column) for column in zip(*taken, strict=True))
-    print(
-        f"{stations} stations {'with' if counters else 'without'} counters: {wall_s:.2f} s, Python's CPU {cpu_s:.2f} s"
-    )
-    return wall_s
+def measure(database: Database, plant: Plant, store: str) -> bool:
+    prepare(database, plant)
+    refresher, count = Refresher(database, plant), len(plant.stations)
+    starts_ns = (FIRST_NS + (WARM_MINUTES + number) * MINUTE_NS for number in range(TIMED_MINUTES))
+    taken = [timed_minute(database, plant, refresher, start_ns) for start_ns in starts_ns]
+    wall_s, own_s, server_s = map(statistics.median, zip(*taken, strict=True))
+    met = row(f"the scheduler's minute, {count} stations, {store}", wall_s, "s", at_most=5 * count / 200)
+    row("  its CPU time in Python", own_s, "s")
+    row("  its CPU time in the database", server_s, "s")
+    return met
+
+
+def main(count: int) -> bool:
+    plant = make_plant(count)
+    with embedded_store() as database:
+        met = measure(database, plant, "embedded")
+    if not OWN_SERVER:
+        absent("TimescaleDB", NO_SERVER)
+        return met
+    with own_store() as database:
+        return measure(database, plant, name_of(database)) and met
 
 
 if __name__ == "__main__":
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 200
-    sys.exit(max(minute_s(count, counters=counters) for counters in (False, True)) > TARGET_S * count / 200)
+    sys.exit(not main(int(sys.argv[1]) if len(sys.argv) > 1 else 200))

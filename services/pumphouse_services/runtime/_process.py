@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import gc
 import logging
 import signal
 import sys
@@ -14,11 +15,17 @@ from pumphouse_services.runtime._secrets import RedactingFormatter, redacted
 
 # Pumphouse reports each failure of a link once, in its own words. These libraries would repeat it at every try.
 _QUIET = {"pymodbus": logging.CRITICAL, "asyncua": logging.CRITICAL, "psycopg": logging.ERROR}
+_MOST_FILES = 65_536
+# Readings are freed by their reference counts. At Python's own threshold, the search for cycles among them takes
+# half of a large collector's time.
+_OBJECTS_A_COLLECTION = 200_000
 
 
 def run_until_stopped(service: Callable[[], Coroutine[Any, Any, None]]) -> None:
     """Runs the service until it fails or a signal cancels it. A second signal ends the process at once."""
     _start_logging()
+    _allow_many_sockets()
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
     with asyncio.Runner(loop_factory=_new_loop) as runner:
         loop = runner.get_loop()
         task = loop.create_task(service())
@@ -51,6 +58,18 @@ def _start_logging() -> None:
         logging.getLogger(package).setLevel(logging.INFO)
     for library, level in _QUIET.items():
         logging.getLogger(library).setLevel(level)
+
+
+def _allow_many_sockets() -> None:
+    """Each device takes a socket, and many systems allow a process 1,024 files until it asks for more."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = _MOST_FILES if hard == resource.RLIM_INFINITY else min(hard, _MOST_FILES)
+        if 0 <= soft < wanted:
+            with contextlib.suppress(ValueError, OSError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
 
 
 def _new_loop() -> asyncio.AbstractEventLoop:

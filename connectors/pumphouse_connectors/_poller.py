@@ -30,7 +30,7 @@ class DeviceHealth:
 class Poller:
     def __init__(self, name: str, reader: Reader, step_s: float) -> None:
         self.name = name
-        self.reader = reader
+        self.reader, self.stations = reader, _stations_of(reader)
         self._step_s = step_s
         self._grid = Grid(step_s)
         self._failure: ReadError | None = None
@@ -45,7 +45,7 @@ class Poller:
 
     def retune(self, reader: Reader, step_s: float) -> None:
         """Between two runs. Its counts and its stamps carry on."""
-        self.reader, self._step_s = reader, step_s
+        self.reader, self.stations, self._step_s = reader, _stations_of(reader), step_s
         self._grid.set_step(step_s)
         self._retry_at, self._failures_in_a_row = 0.0, 0
         self._bad_signals, self._signal_outages = {}, OutageLog()
@@ -129,6 +129,10 @@ class Poller:
             _log.warning("Device %s gives no value for %s%s", self.name, named, remark)
         if back:
             _log.info("Device %s gives a value again for %s", self.name, _listed(back))
+
+
+def _stations_of(reader: Reader) -> list[str]:
+    return sorted({signal.partition("/")[0] for signal in reader.signal_ids})
 
 
 def _listed(names: list[str]) -> str:

@@ -54,12 +54,14 @@ class Wiring:
 class Pollers:
     """All of a plant's pollers, running."""
 
-    def __init__(self, plant: Plant, deliver: Callable[[Samples], None]) -> None:
+    def __init__(self, plant: Plant, deliver: Callable[[Samples], None], *, paused: bool = False) -> None:
         self.wiring = Wiring(plant)
         self.by_name = {poller.name: poller for poller in _pollers_of(self.wiring)}
         self._deliver = deliver
         self._tasks: dict[str, asyncio.Task[None]] = {}
         self._group = asyncio.TaskGroup()
+        self._paused = paused
+        self._changing = asyncio.Lock()
 
     async def run(self) -> None:
         """Until cancelled."""
@@ -73,10 +75,25 @@ class Pollers:
 
     async def switch(self, wiring: Wiring) -> None:
         """An unchanged device is not disturbed, and a changed one finishes its scan first."""
-        earlier, self.wiring = self.wiring, wiring
-        await asyncio.gather(*(self._switch(name, wiring) for name in earlier.readers | wiring.readers))
-        earlier.links.close_unless_in(wiring.links)
-        await earlier.sessions.close_unless_in(wiring.sessions)
+        async with self._changing:
+            earlier, self.wiring = self.wiring, wiring
+            await asyncio.gather(*(self._switch(name, wiring) for name in earlier.readers | wiring.readers))
+            earlier.links.close_unless_in(wiring.links)
+            await earlier.sessions.close_unless_in(wiring.sessions)
+
+    async def pause(self) -> None:
+        """Each device finishes its scan, and is then left free for another client."""
+        async with self._changing:
+            self._paused = True
+            await asyncio.gather(*map(self._stop, self.by_name.values()))
+            await close_pollers(self.by_name.values())
+
+    async def resume(self) -> None:
+        async with self._changing:
+            if self._paused:
+                self._paused = False
+                for poller in self.by_name.values():
+                    self._start(poller)
 
     async def _switch(self, name: str, wiring: Wiring) -> None:
         poller, reader = self.by_name.get(name), wiring.readers.get(name)
@@ -84,8 +101,7 @@ class Pollers:
         if retired is reader:
             return
         if poller:
-            async with poller.scanning:
-                self._tasks.pop(name).cancel()
+            await self._stop(poller)
         others = {key: other for key, other in self.by_name.items() if key != name}  # other threads read `by_name`
         if reader is None:
             self.by_name = others
@@ -98,7 +114,13 @@ class Pollers:
             await retired.retire()
 
     def _start(self, poller: Poller) -> None:
-        self._tasks[poller.name] = self._group.create_task(poller.run(self._deliver), name=f"poll {poller.name}")
+        if not self._paused:
+            self._tasks[poller.name] = self._group.create_task(poller.run(self._deliver), name=f"poll {poller.name}")
+
+    async def _stop(self, poller: Poller) -> None:
+        async with poller.scanning:
+            if task := self._tasks.pop(poller.name, None):
+                task.cancel()
 
 
 def signals_by_device(plant: Plant) -> dict[str, list[Signal]]:

@@ -71,7 +71,7 @@ def as_samples(readings):
 def query(database, text, *parameters):
     with database.connection() as connection:
         cursor = connection.execute(text, parameters or None)
-        return cursor.fetchall() if cursor.description else None
+        return cursor.fetchall() if cursor.description is not None else None
 
 
 def assert_same_totals(found, expected):

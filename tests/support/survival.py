@@ -168,19 +168,20 @@ class Trial:
             outcome.lost_at_stops.append(end - kept)
             outcome.lost_elsewhere += [count for count in range(first, kept) if count not in counts]
         try:
-            self._compare_with_undisturbed(plant, samples)
+            compare_with_undisturbed(self.database, self.server.url().replace("/postgres?", "/undisturbed?"), plant)
         except AssertionError as error:
             outcome.results_differ = str(error) or "they differ"
         return outcome
 
-    def _compare_with_undisturbed(self, plant, samples):
-        query(self.database, "CREATE DATABASE undisturbed")
-        period = samples[0][1] // MINUTE_NS * MINUTE_NS, samples[-1][1] + 2 * MINUTE_NS
-        with contextlib.closing(Database(self.server.url().replace("/postgres?", "/undisturbed?"))) as other:
-            write_samples(other, samples)
-            refresh(other, plant)
-            found, expected = (
-                read_totals(one, plant.stations.values(), *period)["s"] for one in (self.database, other)
-            )
-        assert expected.station["actual_kwh"] > 0
-        assert_same_totals(found, expected)
+
+def compare_with_undisturbed(database, other_url, plant):
+    """Evaluates the same samples in one go, in a new database named `undisturbed`."""
+    samples = list(iter_samples(database))
+    query(database, "CREATE DATABASE undisturbed")
+    period = samples[0][1] // MINUTE_NS * MINUTE_NS, samples[-1][1] + 2 * MINUTE_NS
+    with contextlib.closing(Database(other_url)) as other:
+        write_samples(other, samples)
+        refresh(other, plant)
+        found, expected = (read_totals(one, plant.stations.values(), *period)["s"] for one in (database, other))
+    assert expected.station["actual_kwh"] > 0
+    assert_same_totals(found, expected)

@@ -6,6 +6,7 @@ import sqlite3
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from pathlib import Path
 
 from pumphouse._readings import SECOND_NS, Sample, Samples
@@ -16,28 +17,40 @@ from pumphouse_connectors._pollers import Pollers, Wiring
 from pumphouse_services.collector._drain import Drain
 from pumphouse_services.collector._overflow import MOST_HELD, Overflow
 from pumphouse_services.collector._precision import exact_signals, rounded
+from pumphouse_services.collector._settled import Settled
 from pumphouse_services.collector._spool import Spool
+from pumphouse_services.collector._turn import Turn
 from pumphouse_services.store._health import SPOOL_ALARM_SHARE, DeviceStatus, Heartbeat, SpoolStatus
 
 _log = logging.getLogger(__name__)
 
 _GATHER_S = 0.05  # scans that end this close together share a batch
 _LAST_DRAIN_S = 3.0
+_LOOK_S = 0.1  # at whose turn it is
 _SAMPLES_A_BATCH = 10_000  # from memory back to the spool
 
 
 class Collector:
     """Takes the spool when it is made, or raises `InputError`; gives it back when `run` ends, or on `close`.
 
-    `write` blocks until the samples are committed, and must bear being given the same ones again.
+    `write` blocks until the samples are committed, and must bear being given the same ones again. Without a
+    `turn` it always polls. `timeline` is the database's, by which it notices a promotion.
     """
 
-    def __init__(self, plant: Plant, spool_path: Path, write: Callable[[Samples], int]) -> None:
-        self._pollers = Pollers(plant, self._receive)
+    def __init__(
+        self,
+        plant: Plant,
+        spool_path: Path,
+        write: Callable[[Samples], int],
+        turn: Turn | None = None,
+        timeline: Callable[[], int | None] = lambda: None,
+    ) -> None:
+        self._pollers = Pollers(plant, self._receive, paused=turn is not None)
+        self._turn, self._standby = turn, False
         self._exact = exact_signals(plant)
         self._spool = Spool(spool_path, plant.storage.spool_bytes)
         self._overflow = Overflow()
-        self._drain = Drain(self._spool, self._overflow, write)
+        self._drain = Drain(self._spool, self._overflow, write, Settled(timeline))
         self._disk = ThreadPoolExecutor(1, "spool")  # one thread keeps the batches in order
         self._fresh: list[Sample] = []
         self._arrived = asyncio.Event()
@@ -48,9 +61,12 @@ class Collector:
         """Collects until cancelled; then spools what it holds and gives the database a moment to take it."""
         self._drain.start()
         try:
-            async with asyncio.TaskGroup() as tasks:
-                tasks.create_task(self._keep_spooling())
-                tasks.create_task(self._pollers.run())
+            with self._turn.asking() if self._turn else nullcontext():
+                async with asyncio.TaskGroup() as tasks:
+                    tasks.create_task(self._keep_spooling())
+                    tasks.create_task(self._pollers.run())
+                    if self._turn:
+                        tasks.create_task(self._keep_turn(self._turn))
         finally:
             # On the disk thread, so that a second cancellation cannot cut it short.
             finished = asyncio.wrap_future(self._disk.submit(self._finish, self._take_fresh()))
@@ -64,10 +80,12 @@ class Collector:
     async def switch(self, plant: Plant, wiring: Wiring) -> None:
         """While it runs."""
         self._exact, self._spool.bound_bytes = exact_signals(plant), plant.storage.spool_bytes
+        if self._turn:
+            self._turn.follow(plant)
         await self._pollers.switch(wiring)
 
-    def status(self) -> Heartbeat:
-        """Safe to call from any thread; it waits for nothing."""
+    def status(self, *, devices: bool = True) -> Heartbeat:
+        """Safe to call from any thread; it waits for nothing. The `devices` are its costly part."""
         depth, drain, overflow = self._spool.depth, self._drain, self._overflow
         now_ns = time.time_ns()
         oldest_ns = min(time_ns for time_ns in (depth.oldest_ns, overflow.oldest_ns, now_ns) if time_ns is not None)
@@ -81,12 +99,28 @@ class Collector:
             dropped=self._spool.dropped + overflow.dropped,
             spool_problem=self._spool_problem,
         )
-        devices = {name: _device_status(poller) for name, poller in self._pollers.by_name.items()}
-        return Heartbeat("collector", problem=drain.problem, spool=spool, devices=devices)
+        standby = self._standby
+        pollers = self._pollers.by_name if devices and not standby else {}
+        polled = {name: _device_status(poller) for name, poller in pollers.items()}
+        return Heartbeat("collector", standby=standby, problem=drain.problem, spool=spool, devices=polled)
 
     def close(self) -> None:
         """Gives back the spool of a collector that is not running."""
         self._spool.close()
+
+    async def _keep_turn(self, turn: Turn) -> None:
+        while True:
+            if turn.to_poll:
+                if self._standby:
+                    why = "the database is away" if turn.standing_by else "no other collector has its devices"
+                    _log.info("This collector is polling, since %s", why)
+                self._standby = False
+                await self._pollers.resume()
+            elif turn.standing_by and not self._standby:
+                await self._pollers.pause()
+                self._standby = True
+                _log.info("This collector is standing by, since another one polls the same devices")
+            await asyncio.sleep(_LOOK_S)
 
     def _receive(self, samples: Samples) -> None:
         self._fresh += samples
@@ -151,6 +185,5 @@ class Collector:
 
 def _device_status(poller: Poller) -> DeviceStatus:
     health = poller.health()
-    stations = sorted({signal.partition("/")[0] for signal in poller.reader.signal_ids})
     labels = {signal: quality.label for signal, quality in health.bad_signals.items()}
-    return DeviceStatus(stations, **{**vars(health), "bad_signals": labels})
+    return DeviceStatus(poller.stations, **{**vars(health), "bad_signals": labels})

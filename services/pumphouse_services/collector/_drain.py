@@ -11,6 +11,7 @@ from pumphouse._readings import Sample, Samples
 from pumphouse_connectors._backoff import backoff_s
 from pumphouse_services.collector._batches import decode
 from pumphouse_services.collector._overflow import Overflow
+from pumphouse_services.collector._settled import Settled
 from pumphouse_services.collector._spool import Batch, Reject, Spool
 from pumphouse_services.store._database import StoreUnavailableError
 
@@ -24,11 +25,11 @@ _REJECTS_LOG_S = 3600.0
 class Drain:
     """Has a daemon thread of its own, so that a write that hangs stops neither the spooling nor the program's exit."""
 
-    def __init__(self, spool: Spool, overflow: Overflow, write: Callable[[Samples], int]) -> None:
+    def __init__(self, spool: Spool, overflow: Overflow, write: Callable[[Samples], int], settled: Settled) -> None:
         self.committed = 0
         self.problem: str | None = None
         self.last_reject: str | None = None
-        self._spool, self._overflow, self._write = spool, overflow, write
+        self._spool, self._overflow, self._write, self._settled = spool, overflow, write, settled
         self._finishing = threading.Event()
         self._abandoned = False
         self._log_rejects_at = 0.0
@@ -74,9 +75,12 @@ class Drain:
                 except ValueError as error:
                     damaged.append(Reject(batch.first_ns, batch.samples, str(error), batch.data))
             self._store(samples, batches, damaged)
+            self._settled.keep(batches)
         if batches or overflowed:
             self._note_problem(None)
-        return self._overflow.samples + sum(batch.samples for batch in batches) >= _SAMPLES_A_WRITE
+        if again := self._settled.review(self._spool):
+            _log.info("A standby database was promoted; the last %d readings are offered again", again)
+        return again > 0 or self._overflow.samples + sum(batch.samples for batch in batches) >= _SAMPLES_A_WRITE
 
     def _store(self, samples: Samples, batches: Sequence[Batch] = (), damaged: Sequence[Reject] = ()) -> None:
         refused: dict[str, list[Sample]] = defaultdict(list)

@@ -83,6 +83,14 @@ class Spool:
             self.dropped += rejects + waiting
             self._count(len(samples) - waiting, -rejects)
 
+    def restore(self, batches: Sequence[Batch]) -> None:
+        """Takes back batches that were settled."""
+        with self._lock:
+            with self._db:
+                rows = (batch[1:] for batch in batches)
+                self._db.executemany("INSERT INTO batches (first_ns, samples, data) VALUES (?, ?, ?)", rows)
+            self._count(sum(batch.samples for batch in batches), 0)
+
     def peek(self, about: int) -> list[Batch]:
         """About this many samples: half from the newest end, so that a backlog holds back no fresh reading."""
         with self._lock:

@@ -14,6 +14,7 @@ __all__ = ["CONTENT_TYPE", "current_heartbeats", "render_metrics"]
 
 _ROLES: dict[str, tuple[str, Callable[[Heartbeat], float]]] = {
     "role_up": ("1 while a collector or scheduler reports.", lambda beat: beat.alive),
+    "role_standby": ("1 while a collector stands by for another.", lambda beat: beat.alive and beat.standby),
     "role_failing": ("1 while it cannot do its work.", lambda beat: beat.problem is not None),
     "role_silent_seconds": ("Since its last heartbeat.", lambda beat: beat.silent_s),
     "plant_file_refused": ("1 while it runs on an older plant file.", lambda beat: beat.plant_problem is not None),

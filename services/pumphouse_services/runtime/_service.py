@@ -14,6 +14,7 @@ from pumphouse.plant._plant import Plant
 from pumphouse_services.alarms._delivery import check_addresses
 from pumphouse_services.alarms._service import alarming
 from pumphouse_services.collector._collector import Collector
+from pumphouse_services.collector._turn import Turn
 from pumphouse_services.runtime._heartbeat import Pulse, instance_of
 from pumphouse_services.runtime._plant_watch import PlantWatch
 from pumphouse_services.runtime._secrets import keep_secret, redacted
@@ -49,8 +50,7 @@ class _Service:
     async def run(self) -> None:
         with ExitStack() as running:
             if Role.COLLECTOR in self._settings.roles:
-                write = partial(write_samples, self._database)
-                self._collector = Collector(self._plant, self._settings.data / "spool.sqlite", write)
+                self._collector = self._new_collector()
                 running.callback(self._collector.close)
             self._serve_http(running)
             running.enter_context(self._pulse.beating())
@@ -60,6 +60,11 @@ class _Service:
                 tasks.create_task(self._watch.run())
                 if self._collector:
                     tasks.create_task(self._collector.run())
+
+    def _new_collector(self) -> Collector:
+        database, spool = self._database, self._settings.data / "spool.sqlite"
+        write, turn = partial(write_samples, database), Turn(database, self._plant)
+        return Collector(self._plant, spool, write, turn, lambda: database.timeline)
 
     async def _take_up(self, plant: Plant) -> None:
         """All that can refuse the plant comes first. The slow parts run on threads, so that no scan is missed."""
@@ -92,7 +97,7 @@ class _Service:
         self._jobs.close()
         scheduling = Role.SCHEDULER in self._settings.roles
         alarms = self._jobs.enter_context(
-            alarming(self._plant, self._database, watch=scheduling, local=self._heartbeats)
+            alarming(self._plant, self._database, watch=scheduling, local=partial(self._heartbeats, devices=False))
         )
         self._alarms_problem = lambda: alarms.problem
         if scheduling:
@@ -133,8 +138,8 @@ class _Service:
             plant, self._database, demo=demo, login=login, allowed_hosts=hosts, local=self._heartbeats, keys=keys
         )
 
-    def _heartbeats(self) -> list[Heartbeat]:
-        beats = [self._collector.status()] if self._collector else []
+    def _heartbeats(self, *, devices: bool = True) -> list[Heartbeat]:
+        beats = [self._collector.status(devices=devices)] if self._collector else []
         if self._scheduler:
             status = self._scheduler.status()
             failing = "; ".join(f"{name}: {reason}" for name, reason in status.failing_stations.items())

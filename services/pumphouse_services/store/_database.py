@@ -41,6 +41,7 @@ SET search_path = pumphouse, public; SET timezone = 'UTC'; SET jit = off;
 SET default_transaction_isolation = 'read committed';
 SET tcp_keepalives_idle = 5; SET tcp_keepalives_interval = 2; SET tcp_keepalives_count = 3
 """
+_TIMELINE = "SELECT CASE WHEN NOT pg_is_in_recovery() THEN left(pg_walfile_name(pg_current_wal_lsn()), 8) END"
 # Failures of the server, as against those of the rows or of the query.
 _OUTAGES = (psycopg.OperationalError, psycopg.errors.ReadOnlySqlTransaction, psycopg.errors.InsufficientPrivilege)
 
@@ -74,6 +75,7 @@ class Database:
         self._closed = False
         self._passwords: list[str] = []
         self.hypertables = False  # known once connected
+        self.timeline: int | None = None  # likewise; it changes when a standby is promoted
         self.signals = Catalogue()
 
     @contextmanager
@@ -154,6 +156,9 @@ class Database:
     def _configure(self, connection: psycopg.Connection) -> None:
         connection.execute(_SESSION)
         self.signals = Catalogue()  # this may be another server: a promoted standby, or a restored backup
+        [(timeline,)] = connection.execute(_TIMELINE)
+        if timeline:
+            self.timeline = int(timeline, 16)
 
     def _discard(self, pool: ConnectionPool | None) -> None:
         if pool is not None:

@@ -49,6 +49,7 @@ class Heartbeat:
     host: str = ""
     stations: list[str] = field(default_factory=list)
     stopped: bool = False  # it was told to stop, and did
+    standby: bool = False  # a collector whose devices another one polls
     problem: str | None = None  # why it is not doing its work
     plant_problem: str | None = None  # why the last edit of the plant file was refused
     spool: SpoolStatus | None = None
@@ -63,7 +64,7 @@ class Heartbeat:
         return not self.stopped and self.silent_s < SILENT_AFTER_S
 
 
-_OWN = ("instance", "role", "host", "stations", "stopped", "problem", "plant_problem")
+_OWN = ("instance", "role", "host", "stations", "stopped", "standby", "problem", "plant_problem")
 _SPOOL = tuple(column.name for column in fields(SpoolStatus))
 _COLUMNS = (*_OWN, *_SPOOL)
 _BEAT = f"""

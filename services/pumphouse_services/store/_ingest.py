@@ -14,6 +14,12 @@ from pumphouse_services.store._partitions import ensure_partitions
 from pumphouse_services.store._signals import Catalogue
 
 _MICROSECONDS = "'epoch'::timestamptz + interval '1 microsecond' *"
+_ADD = "INSERT INTO sample SELECT * FROM incoming ON CONFLICT DO NOTHING"
+# A standby collector that cannot reach a device must not hide what the one beside the device has spooled meanwhile.
+_MEND = """INSERT INTO sample SELECT * FROM incoming WHERE quality = 0
+    AND (SELECT quality FROM sample WHERE signal = incoming.signal AND time = incoming.time) <> 0
+ON CONFLICT (signal, time) DO UPDATE SET value = excluded.value, quality = 0, step_s = excluded.step_s, averaged = false
+WHERE sample.quality <> 0"""
 
 
 @dataclass(frozen=True)
@@ -41,7 +47,7 @@ def ingest(
     if partitioned:
         ensure_partitions(connection, ["sample"], batch.time_ns)
     with connection.transaction():
-        signal, time_ns, step_s = _insert(connection, batch)
+        signal, time_ns, step_s = _insert(connection, batch, mend=not imported)
         if not len(signal):
             return 0
         summaries = catalogue.note(connection, signal, time_ns, step_s, imported=imported)
@@ -50,7 +56,7 @@ def ingest(
     return len(signal)
 
 
-def _insert(connection: psycopg.Connection, batch: Batch) -> tuple[NDArray, Ints, Floats]:
+def _insert(connection: psycopg.Connection, batch: Batch, *, mend: bool) -> tuple[NDArray, Ints, Floats]:
     """The signal, time and step of each new row. Duplicates are rare, so the quick way is tried first."""
     columns = {
         "time": timestamps(batch.time_ns),
@@ -67,15 +73,20 @@ def _insert(connection: psycopg.Connection, batch: Batch) -> tuple[NDArray, Ints
     except psycopg.errors.UniqueViolation:
         connection.execute("CREATE TEMPORARY TABLE IF NOT EXISTS incoming (LIKE sample) ON COMMIT DELETE ROWS")
     copy_in(connection, "incoming", columns)
+    written = [_written_by(connection, statement) for statement in ((_ADD, _MEND) if mend else (_ADD,))]
+    signal, time_ns, step_s = (np.concatenate(column) for column in zip(*written, strict=True))
+    order = np.lexsort((time_ns, signal))
+    return signal[order], time_ns[order], step_s[order]
+
+
+def _written_by(connection: psycopg.Connection, statement: str) -> tuple[NDArray, Ints, Floats]:
     [(signals, times, steps)] = connection.execute(
-        """WITH new AS (INSERT INTO sample SELECT * FROM incoming ON CONFLICT DO NOTHING RETURNING signal, time, step_s)
+        f"""WITH new AS ({statement} RETURNING signal, time, step_s)
         SELECT array_send(array_agg(signal)), array_send(array_agg(time)), array_send(array_agg(step_s)) FROM new""",
         binary=True,
         prepare=False,
     )
-    signal, time_ns = array_of(signals, "i4"), times_of(times)
-    order = np.lexsort((time_ns, signal))
-    return signal[order], time_ns[order], array_of(steps, "f8")[order]
+    return array_of(signals, "i4"), times_of(times), array_of(steps, "f8")
 
 
 def _mark(connection: psycopg.Connection, catalogue: Catalogue, signal: NDArray, time_ns: Ints, step_s: Floats) -> None:

@@ -1,4 +1,4 @@
-"""PostgreSQL's advisory locks, held until the transaction ends, so that a killed process leaves none behind."""
+"""PostgreSQL's advisory locks, which end with their transaction or session, so that a killed process leaves none."""
 
 from enum import IntEnum
 
@@ -20,3 +20,11 @@ def take(connection: psycopg.Connection, lock: Lock, name: str = "", *, wait: bo
     function = "pg_advisory_xact_lock" if wait else "pg_try_advisory_xact_lock"
     [(taken,)] = connection.execute(f"SELECT {function}(%s::integer, hashtext(%s))", [int(lock), name])
     return wait or bool(taken)
+
+
+def depose_if_idle(connection: psycopg.Connection) -> None:
+    """The server ends the session of a process that hangs or is cut off, and with it its locks."""
+    connection.execute(
+        """SELECT set_config(name, '10s', false) FROM pg_settings
+        WHERE name IN ('idle_session_timeout', 'idle_in_transaction_session_timeout')"""
+    )

@@ -1,4 +1,7 @@
-"""Samples into and out of the store. Times are kept to the microsecond, and the first sample of a time stays."""
+"""Samples into and out of the store. Times are kept to the microsecond.
+
+The first sample of a time stays, unless it has no value and a collector brings one.
+"""
 
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta

@@ -16,13 +16,10 @@ from pumphouse_services.alarms._states import Alarm, Condition, Step, follow
 from pumphouse_services.store._alarms import locked, save
 from pumphouse_services.store._binary import array_of, times_of
 from pumphouse_services.store._database import Database
-from pumphouse_services.store._locks import Lock
+from pumphouse_services.store._locks import Lock, depose_if_idle
 from pumphouse_services.store._outbox import post
 
 _QUALITIES = {int(quality): quality for quality in Quality}
-# The server ends the session of a watch that hangs, and with it both its lock and its means to write.
-_DEPOSE_IF_IDLE = """SELECT set_config(name, '10s', false) FROM pg_settings
-    WHERE name IN ('idle_session_timeout', 'idle_in_transaction_session_timeout')"""
 
 
 @contextmanager
@@ -34,7 +31,7 @@ def leading(database: Database) -> Iterator[psycopg.Connection | None]:
             yield None
             return
         try:
-            connection.execute(_DEPOSE_IF_IDLE)
+            depose_if_idle(connection)  # a watch that hangs loses both its lock and its means to write
             yield connection
         finally:
             connection.close()

@@ -8,6 +8,7 @@ CREATE TABLE heartbeat (
     time timestamptz NOT NULL,  -- by the database's clock
     clock_ahead_s float8 NOT NULL,  -- the host's clock against the database's
     stopped boolean NOT NULL,  -- it was told to stop, and did
+    standby boolean NOT NULL DEFAULT false,  -- a collector whose devices another one polls
     problem text,
     plant_problem text,  -- why the last edit of the plant file was refused
     -- The rest is a collector's.
@@ -41,7 +42,7 @@ CREATE TABLE device_heartbeat (
 CREATE VIEW role_health AS
 SELECT role, host, instance, stations, time AS last_heard, extract(epoch FROM now() - time)::float8 AS silent_s,
     stopped, problem, plant_problem, clock_ahead_s,
-    spool_depth, spool_age_s, spool_share, committed, rejects, last_reject, dropped, spool_problem
+    spool_depth, spool_age_s, spool_share, committed, rejects, last_reject, dropped, spool_problem, standby
 FROM heartbeat;
 
 CREATE VIEW device_health AS

@@ -19,12 +19,13 @@ GRANT SELECT ON ALL TABLES IN SCHEMA {SCHEMA} TO {{role}};
 GRANT EXECUTE ON ALL FUNCTIONS IN SCHEMA {SCHEMA} TO {{role}};
 ALTER DEFAULT PRIVILEGES IN SCHEMA {SCHEMA} GRANT SELECT ON TABLES TO {{role}}
 """
-# Compiling a query takes longer than running any of the dashboards'.
+# Compiling a query takes longer than running any of the dashboards', and a year's sums would spill to disk.
 _SETTINGS = """
 ALTER ROLE {role} LOGIN PASSWORD {verifier};
 ALTER ROLE {role} IN DATABASE {database} SET default_transaction_read_only = on;
 ALTER ROLE {role} IN DATABASE {database} SET statement_timeout = '30s';
-ALTER ROLE {role} IN DATABASE {database} SET jit = off
+ALTER ROLE {role} IN DATABASE {database} SET jit = off;
+ALTER ROLE {role} IN DATABASE {database} SET work_mem = '32MB'
 """
 _POWERFUL = """
 SELECT rolsuper OR rolcreaterole OR rolcreatedb OR rolreplication OR rolbypassrls

@@ -4,16 +4,16 @@ import json
 import re
 from importlib import import_module
 from itertools import combinations
-from pathlib import Path
 
 import pytest
 from ruamel.yaml import YAML
 from support.console import console_plant, served
+from support.files import ROOT
 from support.grafana import boards
 
 from pumphouse_dashboards._catalogue import plain
 
-DEPLOYED = Path(__file__).parents[2] / "deploy/grafana"
+DEPLOYED = ROOT / "deploy/grafana"
 SOURCE = {"type": "grafana-postgresql-datasource", "uid": "pumphouse"}
 
 

@@ -230,7 +230,7 @@ def test_a_gap_is_a_gap_in_every_trend(demo, name, period):
 
 
 def scans(plan):
-    if "Relation Name" in plan:
+    if "Relation Name" in plan and "Custom Plan Provider" not in plan:  # which repeats its chunks
         yield (
             plan["Relation Name"],
             (plan["Actual Rows"] + plan.get("Rows Removed by Filter", 0)) * plan["Actual Loops"],

@@ -31,7 +31,7 @@ def admin(database_server):
 def owned(server, admin, rights):
     """A database whose owner is no superuser: its name, its URL, and its URL for that owner."""
     owner = f"pumphouse_test_{uuid.uuid4().hex}"
-    admin.execute(f"CREATE ROLE {owner} {rights}")
+    admin.execute(f"CREATE ROLE {owner} LOGIN {rights}")
     try:
         with own_database(server, owner) as url:
             name = psycopg.conninfo.conninfo_to_dict(url)["dbname"]

@@ -3,13 +3,12 @@
 import re
 import time
 from datetime import UTC, datetime, timedelta
-from pathlib import Path
 
 import numpy as np
 import pytest
 from pytest import approx
 from support.console import FLOW_M3H, NASTY, console_plant, fill, station
-from support.files import make_plant
+from support.files import ROOT, make_plant
 from support.grafana import Viewing, prepared
 from support.net import wait_for
 from support.stations import PUMP_TYPE, hand_supply, on_converter, signals
@@ -175,7 +174,7 @@ def test_a_saving_that_the_api_refuses_is_shown_nowhere(store, tmp_path):
 
 def test_every_view_and_column_is_documented(store):
     _, reader = store
-    page = (Path(__file__).parents[2] / "docs/grafana.md").read_text("utf-8")
+    page = (ROOT / "docs/grafana.md").read_text("utf-8")
     columns = reader.execute(
         """SELECT table_name::text, column_name::text FROM information_schema.columns
         WHERE table_schema = 'pumphouse_views'

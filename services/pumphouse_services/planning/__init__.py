@@ -1,0 +1,1 @@
+"""Setpoints, forecasts, schedules and wear, for the command line and the console."""

@@ -113,6 +113,7 @@ stations:
     alarms:
       level_low: {limit: 1.5 m}
       level_high: {limit: 4.3 m}
+    reservoir: {area: 400 m2, reserve: 100 m3}   # a schedule keeps within the alarms' limits, and above the reserve
     baseline: {kind: on_off, friction: {head: 8 m, flow: 400 m3/h}}   # float switches would fill it just as well
     signals:
       flow: {device: reservoir-plc, register: 0, type: float32, unit: m3/h}

@@ -18,11 +18,14 @@ from pumphouse_services.console._live_advice import advise_now
 from pumphouse_services.console._regime_chart import regime_chart
 from pumphouse_services.console._render import render
 from pumphouse_services.console._visit import Viewer, Visit
+from pumphouse_services.console.pages import _planning
 from pumphouse_services.language._catalogues import mark
 from pumphouse_services.store._results import read_totals
 
 router = APIRouter()
 api = APIRouter(prefix="/api/v1", tags=["advice"])
+router.include_router(_planning.router)
+api.include_router(_planning.api)
 
 StationId = Annotated[str | None, Query(alias="id")]
 Without = Annotated[list[str] | None, Query(description="A pump that is out of service; may be repeated.")]

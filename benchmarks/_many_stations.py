@@ -10,14 +10,14 @@ import numpy as np
 from _stores import compress
 
 from pumphouse._clock import to_datetime
-from pumphouse._readings import DAY_NS, HOUR_NS, SECOND_NS, Series
+from pumphouse._readings import DAY_NS, HOUR_NS, SECOND_NS, Quality, Series
 from pumphouse.plant._load import load_plant
 from pumphouse.plant._plant import Plant
 from pumphouse.plant._stations import Station
 from pumphouse_services.store._database import Database
 from pumphouse_services.store._partitions import ensure_partitions
 from pumphouse_services.store._results import KINDS
-from pumphouse_services.store._samples import write_readings
+from pumphouse_services.store._samples import write_readings, write_samples
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
@@ -71,6 +71,15 @@ def readings(stations: Iterable[Station], start_ns: int, end_ns: int, step_s: in
             values[f"{pump}/energy"] = (number + on * mean_kw * (time_ns / HOUR_NS - 400_000)) // quantum * quantum
         found |= {f"{station.id}/{name}": Series.of(time_ns, own, step_s=step_s) for name, own in values.items()}
     return found
+
+
+def write_each_second(database: Database, readings: dict[str, Series]) -> None:
+    """As a collector does, so that a signal's rows lie as far apart, and as many marks wait."""
+    columns, times = [series.value.tolist() for series in readings.values()], next(iter(readings.values())).time_ns
+    for time_ns, values in zip(times.tolist(), zip(*columns, strict=True), strict=True):
+        write_samples(
+            database, [(name, time_ns, value, Quality.GOOD, 1.0) for name, value in zip(readings, values, strict=True)]
+        )
 
 
 def add_old_chunks(database: Database, before_ns: int) -> None:

@@ -10,7 +10,7 @@ import sys
 import time
 
 from _figures import absent, row
-from _many_stations import add_old_chunks, make_plant, readings, repeat_results
+from _many_stations import add_old_chunks, make_plant, readings, repeat_results, write_each_second
 from _stores import NO_SERVER, OWN_SERVER, embedded_store, name_of, own_store, server_cpu_s
 
 from pumphouse._readings import DAY_NS, HOUR_NS, MINUTE_NS
@@ -18,16 +18,15 @@ from pumphouse.plant._plant import Plant
 from pumphouse_services.scheduler._refresh import Refresher, refresh
 from pumphouse_services.store._database import Database
 from pumphouse_services.store._results import read_totals
-from pumphouse_services.store._samples import write_readings
 
 HOUR_START_NS = 20_600 * DAY_NS - HOUR_NS
-FIRST_NS = HOUR_START_NS + 44 * MINUTE_NS
-WARM_MINUTES, TIMED_MINUTES = 10, 5
+FIRST_NS = HOUR_START_NS + 46 * MINUTE_NS
+WARM_MINUTES, TIMED_MINUTES = 10, 3
 
 
 def prepare(database: Database, plant: Plant) -> None:
     add_old_chunks(database, HOUR_START_NS)
-    write_readings(database, readings(plant.stations.values(), FIRST_NS, FIRST_NS + WARM_MINUTES * MINUTE_NS))
+    write_each_second(database, readings(plant.stations.values(), FIRST_NS, FIRST_NS + WARM_MINUTES * MINUTE_NS))
     refresh(database, plant)
     minute, hour = (FIRST_NS, FIRST_NS + MINUTE_NS), (HOUR_START_NS, HOUR_START_NS + HOUR_NS)
     repeat_results(database, "minute", minute, range(HOUR_START_NS - FIRST_NS, 0, MINUTE_NS))
@@ -39,7 +38,7 @@ def prepare(database: Database, plant: Plant) -> None:
 
 def timed_minute(database: Database, plant: Plant, refresher: Refresher, start_ns: int) -> tuple[float, float, float]:
     """Its wall time, and the CPU time of Python and of the server."""
-    write_readings(database, readings(plant.stations.values(), start_ns, start_ns + MINUTE_NS))
+    write_each_second(database, readings(plant.stations.values(), start_ns, start_ns + MINUTE_NS))
     server_s, own_s, began = server_cpu_s(database), time.process_time(), time.perf_counter()
     refresher.round()
     wall_s, own_s = time.perf_counter() - began, time.process_time() - own_s

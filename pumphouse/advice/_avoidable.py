@@ -59,11 +59,11 @@ def avoidable_kw(state: StationState) -> Floats:
     flow_m3h, actual_kw = np.zeros(len(known)), np.zeros(len(known))
     codes = np.zeros(len(known), np.int64)  # a bit for each pump that could have run
     for bit, pump in enumerate(state.pumps.values()):
-        rows = np.flatnonzero(known & pump.runs.running)
-        seen = pump.flow_m3h[rows], pump.runs.speed[rows], pump.head_m[rows], state.head_m[rows]
-        modelled = as_modelled(pump.pump.model, *seen)
-        flow_m3h[rows] += modelled.flow_m3h
-        actual_kw[rows] += modelled.power_kw
+        if len(rows := np.flatnonzero(known & pump.runs.running)):
+            seen = pump.flow_m3h[rows], pump.runs.speed[rows], pump.head_m[rows], state.head_m[rows]
+            modelled = as_modelled(pump.pump.model, *seen)
+            flow_m3h[rows] += modelled.flow_m3h
+            actual_kw[rows] += modelled.power_kw
         codes += _available(state, pump) * (1 << bit)
 
     machines = [Machine.of(pump.pump) for pump in state.pumps.values()]

@@ -15,6 +15,7 @@ from pumphouse._readings import MINUTE_NS, Series
 from pumphouse.analysis._counters import (
     LONGEST_GAP_NS,
     LONGEST_SPAN_NS,
+    NOTHING_COUNTED,
     Counted,
     Counter,
     believed,
@@ -30,10 +31,13 @@ Fetch = Callable[[int, int, int, bool], Series]
 
 _FIRST_LOOK_NS = 5 * MINUTE_NS
 _FIRST_PAGE = 1024
+_NO_READINGS = Series.empty()
 _NEIGHBOURS = 3  # whether a reading is a tick, and where its span begins, depends on this many on each side
 
 
 def joined(*parts: Series) -> Series:
+    if len(filled := [part for part in parts if len(part)]) == 1:
+        return filled[0]
     names = ("time_ns", "value", "step_s", "averaged")
     return Series(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
 
@@ -41,10 +45,10 @@ def joined(*parts: Series) -> Series:
 class CounterWindow:
     def __init__(self, counter: Counter, fetch: Fetch, near_ns: int) -> None:
         self.counter, self._fetch = counter, fetch
-        self.usable = Series.empty()  # all there are from `_first_ns` to `_last_ns`
+        self.usable = _NO_READINGS  # all there are from `_first_ns` to `_last_ns`
         self._first_ns = near_ns - _FIRST_LOOK_NS
         self._last_ns = self._first_ns - 1
-        self._pages = {False: _FIRST_PAGE, True: _FIRST_PAGE}
+        self._pages = {False: _FIRST_PAGE, True: max(_FIRST_PAGE // 4, 1)}  # back, it seldom needs more than a tick
         self._grow(back=False)
 
     @classmethod
@@ -58,7 +62,7 @@ class CounterWindow:
     def counted(self, start_ns: int, end_ns: int) -> Counted:
         """The spans that overlap a period."""
         if self._is_silent(start_ns, end_ns):
-            return count(self.counter, Series.empty())
+            return NOTHING_COUNTED
         self._settle(start_ns, end_ns)
         next_ns = self._change_after(_ceil_minute(end_ns))
         if next_ns is not None or ((self._changes_ns > start_ns) & (self._changes_ns <= self._sure_ns[1])).any():

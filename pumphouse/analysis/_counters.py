@@ -49,7 +49,8 @@ class Counter:
         return cls(most or math.inf, signal.wrap, tuple(sorted(ceilings)))
 
     def usable(self, series: Series) -> Series:
-        return select(series, np.isfinite(series.value) & ~np.isin(series.value, self.ceilings))
+        stuck = (series.value == np.array(self.ceilings)[:, None]).any(axis=0)
+        return select(series, np.isfinite(series.value) & ~stuck)
 
     def most(self, elapsed_ns: Ints, spare_hours: Floats | float = 0.0) -> Floats:
         return self.most_per_hour * (elapsed_ns / HOUR_NS + spare_hours)
@@ -96,7 +97,8 @@ def judged_ahead(time_ns: Ints, index: int) -> int:
 
 def falls(series: Series) -> Ints:
     """The readings that the next one is below."""
-    return np.flatnonzero((np.diff(series.value) < 0) & (np.diff(series.time_ns) <= LONGEST_GAP_NS))
+    [high] = (series.value[1:] < series.value[:-1]).nonzero()
+    return high[series.time_ns[high + 1] - series.time_ns[high] <= LONGEST_GAP_NS]
 
 
 def believed(counter: Counter, usable: Series) -> Series:
@@ -128,11 +130,11 @@ class Spans(NamedTuple):
     end_ns: Ints
     amount: Floats
 
-    def where(self, rows: Flags) -> "Spans":
-        return Spans(*(column[rows] for column in self))  # type: ignore[arg-type]
+    def where(self, rows: Flags | slice) -> "Spans":
+        return Spans(self.start_ns[rows], self.end_ns[rows], self.amount[rows])
 
     def overlapping(self, start_ns: int, end_ns: int) -> "Spans":
-        return self.where((self.end_ns > start_ns) & (self.start_ns < end_ns))
+        return self.where(slice(self.end_ns.searchsorted(start_ns, "right"), self.start_ns.searchsorted(end_ns)))
 
     def index_at(self, time_ns: Ints) -> Ints:
         """The span that each time is in, or -1."""
@@ -143,6 +145,8 @@ class Spans(NamedTuple):
 
     def rate_at(self, time_ns: Ints) -> Floats:
         """Per hour, evenly over each span; NaN outside them."""
+        if not len(self.start_ns):
+            return np.full(len(time_ns), np.nan)
         return np.append(self.amount * HOUR_NS / (self.end_ns - self.start_ns), np.nan)[self.index_at(time_ns)]
 
 
@@ -150,6 +154,9 @@ class Counted(NamedTuple):
     sound: Spans  # watched throughout: fit for the saving
     gaps: Spans  # counted while nobody read the counter
     loose: Spans  # shown between two readings, but used at some unknown time before
+
+
+NOTHING_COUNTED = Counted(*[Spans(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))] * 3)
 
 
 def count(counter: Counter, series: Series) -> Counted:
@@ -162,6 +169,8 @@ def count(counter: Counter, series: Series) -> Counted:
 
     # Each tick is counted from the change before it, if that was a tick and not long ago.
     changes = np.flatnonzero(gap | (rise != 0))
+    if not len(changes):
+        return NOTHING_COUNTED
     earlier = np.append(changes[:1], changes[:-1])
     since_ns = time_ns[earlier + 1]
     linked = (earlier < changes) & ticks[earlier] & (time_ns[changes] - since_ns <= LONGEST_SPAN_NS)

@@ -75,7 +75,7 @@ def _pump_meter(station: StationState, state: PumpState) -> Spread | None:
         measured_at = pump.signals["energy"].measured_at
         return np.where(stopped, power_kw, pump.model.drive.supply_kw(power_kw, measured_at))
 
-    return spread(timeline, pump, "energy", state.supply_kw, _expected_kw(station, state), stopped, with_losses)
+    return spread(timeline, pump, "energy", state.supply_kw, lambda: _expected_kw(station, state), stopped, with_losses)
 
 
 def _station_meter(state: StationState, metered_pumps_kw: Floats | None) -> Spread | None:
@@ -87,7 +87,10 @@ def _station_meter(state: StationState, metered_pumps_kw: Floats | None) -> Spre
     nothing = np.zeros(len(timeline)) if state.pumps else timeline.unknown()
     powers = (timeline.unknown() if pump.supply_kw is None else pump.supply_kw for pump in state.pumps.values())
     measured_kw = _or_else(state.supply_kw, sum(powers, nothing))
-    expected_kw = sum((_expected_kw(state, pump) for pump in state.pumps.values()), nothing)
+
+    def expected_kw() -> Floats:
+        return sum((_expected_kw(state, pump) for pump in state.pumps.values()), nothing)
+
     own = spread(timeline, station, "energy", measured_kw, expected_kw, state.stopped)
     return own if metered_pumps_kw is None else replace(own, rate=known_or(own.rate, metered_pumps_kw))
 

@@ -24,8 +24,8 @@ def flow_from_head(model: PumpModel, speed: Floats, head_m: Floats) -> Estimate:
     """The head curve, inverted. It says little where it is flat, and nothing at no head."""
     doubt_m = _HEAD_DOUBT * model.curve.shutoff_head_m * speed**2
     head_m = np.where(head_m > 0, head_m, np.nan)
-    spread = (model.flow_m3h(head_m - doubt_m, speed) - model.flow_m3h(head_m + doubt_m, speed)) / 2
-    return Estimate(model.flow_m3h(head_m, speed), np.maximum(spread, _LEAST_DOUBT * model.curve.best_flow_m3h))
+    most, flow, least = model.flow_m3h(np.array([head_m - doubt_m, head_m, head_m + doubt_m]), speed)
+    return Estimate(flow, np.maximum((most - least) / 2, _LEAST_DOUBT * model.curve.best_flow_m3h))
 
 
 def flow_from_power(model: PumpModel, speed: Floats, supply_kw: Floats) -> Estimate:

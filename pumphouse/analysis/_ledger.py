@@ -16,6 +16,8 @@ from pumphouse.plant._stations import DictatingPoint
 
 Table = dict[str, Floats]
 
+_ZONE_COLUMNS = {f"{zone.label}_s": zone.value for zone in Zone}
+
 
 def station_columns(state: StationState, actual: Actual, baselines: dict[Kind, BaselinePower], prices: Prices) -> Table:
     baseline, price = baselines[state.station.baseline.kind], prices.per_kwh
@@ -100,7 +102,7 @@ def pump_columns(state: StationState, name: str, actual: Actual) -> Table:
         "energy_kwh": power_kw * hours,
         "flow_s": seconds * _known(pump.flow_m3h),
         "volume_m3": pump.flow_m3h * hours,
-        **{f"{zone.label}_s": running_s * (pump.zone == zone) for zone in Zone},
+        **{column: running_s * (pump.zone == zone) for column, zone in _ZONE_COLUMNS.items()},
         "duty_s": duty_s,
         "duty_speed_s": duty_s * pump.runs.speed,
         "duty_m3": duty_s * pump.flow_m3h / 3600,

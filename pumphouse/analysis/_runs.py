@@ -93,6 +93,8 @@ def _above(values: Floats, threshold: float) -> Floats:
 
 def _near_ends(timeline: Timeline, active: Flags, idle: Flags, span_ns: np.ndarray) -> Flags:
     """The active intervals that lie within a span of the start or the stop of their run."""
+    if not (active.any() and idle.any()):
+        return np.zeros(len(active), bool)
     never = np.iinfo(np.int64)
     began, ended = np.append(False, active[1:] & idle[:-1]), np.append(active[:-1] & idle[1:], False)
     until = np.maximum.accumulate(np.where(began, timeline.starts_ns + span_ns, never.min))

@@ -37,7 +37,7 @@ def spread(
     owner: Measured,
     name: Name,
     measured: Floats | None,
-    expected: Floats,
+    expected: Callable[[], Floats],
     stopped: Flags,
     with_losses: Callable[[Floats], Floats] = lambda rate: rate,
 ) -> Spread:
@@ -52,7 +52,8 @@ def spread(
         """For each row, the integral over its span."""
         return floats(np.bincount(span, values * hours[rows]))[span]
 
-    shape = known_or(measured, expected)[rows]
+    if np.isnan(shape := measured[rows]).any():
+        shape = known_or(shape, expected()[rows])
     foreseen = total(known_or(shape, 0.0))
     shape = known_or(shape, ratio(foreseen, total(~np.isnan(shape)), 0.0))
     shape = np.where(foreseen > 0, shape, 1.0)

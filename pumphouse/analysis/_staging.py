@@ -74,6 +74,8 @@ class Staging:
         in_zone = np.zeros(size, bool)
         lead = self._lead(control, duty) if control.cycles else None
         for index, (pumps, rows) in enumerate(zip(self.sets, offers, strict=True)):
+            if not len(rows):
+                continue
             passed_m3h, power_kw = _running(pumps, control, duty[rows])
             if lead:
                 power_kw = _cycled(power_kw, passed_m3h, duty.flow_m3h[rows], lead[0][rows], lead[1][rows])

@@ -57,8 +57,11 @@ def _is_counted(counted: dict[str, Counted], time_ns: Ints) -> Flags:
 
 def _margin_for(station: Station, signals: Iterable[Series], start_ns: int, end_ns: int) -> int:
     """By the longest step that can reach the period: fine readings next to it may hide a coarse one's ramp."""
-    near = (series.around(start_ns - _HIDDEN_NS, end_ns + _HIDDEN_NS) for series in signals)
-    return margin_ns(station, max((float(series.step_s.max()) for series in near if len(series)), default=0.0))
+    longest_s = 0.0
+    for series in signals:
+        first, last = series.time_ns.searchsorted([start_ns - _HIDDEN_NS, end_ns + _HIDDEN_NS]).tolist()
+        longest_s = float(series.step_s[max(first - 1, 0) : last + 1].max(initial=longest_s))
+    return margin_ns(station, longest_s)
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,7 @@ class Timeline:
     """Intervals in which every signal of a station is constant. An unknown value is NaN."""
 
     def __init__(self, station: Station, readings: Readings, start_ns: int, end_ns: int) -> None:
-        present = {signal.id: readings[signal.id] for signal in station.all_signals() if signal.id in readings}
+        present = {name: readings[name] for signal in station.all_signals() if (name := signal.id) in readings}
         self.counted = _counted(station, present, start_ns, end_ns)  # by signal id
         first, last = with_spans(self.counted.values(), start_ns, end_ns)
         margin = _margin_for(station, present.values(), first, last)

@@ -1,6 +1,7 @@
 """Flows from volume counters, which take the place of flow meters wherever they are sound."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -20,13 +21,16 @@ def counted_flows(
     for index, (name, pump) in enumerate(station.pumps.items()):
         if timeline.has_counter(pump, "volume"):
             seen = evidence[index]
-            curve_m3h = find_flows([seen], None, size).curves_m3h
+            curve_m3h = partial(_by_curves_m3h, [seen], size)
             counted = spread(timeline, pump, "volume", seen.meter_m3h, curve_m3h, seen.runs.stopped)
             with_counters[index], checks[name] = replace(seen, meter_m3h=counted.rate), counted.checks
     if timeline.has_counter(station, "volume"):
         stopped = np.logical_and.reduce([np.full(size, bool(evidence)), *(seen.runs.stopped for seen in evidence)])
-        silent = meter_m3h is None or np.isnan(meter_m3h).any()
-        curves_m3h = find_flows(evidence, None, size).curves_m3h if silent else timeline.unknown()
+        curves_m3h = partial(_by_curves_m3h, evidence, size)
         counted = spread(timeline, station, "volume", meter_m3h, curves_m3h, stopped)
         meter_m3h, checks[None] = counted.rate, counted.checks
     return with_counters, meter_m3h, checks
+
+
+def _by_curves_m3h(evidence: list[Evidence], size: int) -> Floats:
+    return find_flows(evidence, None, size).curves_m3h

@@ -16,8 +16,9 @@ def look_up(at: ArrayLike, nodes: Floats, values: Floats, right: float | None = 
     [15.0, 20.0]
     """
     at = floats(at)
-    if at.size < _FEW or at.ndim > 1 or not 0 < nodes[-1] - nodes[0] < np.inf:
+    if at.size < _FEW or not 0 < nodes[-1] - nodes[0] < np.inf:
         return floats(np.interp(at, nodes, values, right=right))
+    shape, at = at.shape, at.ravel()
     per_unit = _BUCKETS * (len(nodes) - 1) / (nodes[-1] - nodes[0])
     first_buckets = np.rint((nodes - nodes[0]) * per_unit).astype(np.intp)
     steps_by_bucket = np.repeat(np.arange(len(nodes) - 1), np.diff(first_buckets))
@@ -27,4 +28,4 @@ def look_up(at: ArrayLike, nodes: Floats, values: Floats, right: float | None = 
         found = (np.diff(values) / np.diff(nodes)).take(step) * past + values.take(step)
     missed = np.flatnonzero(~((past >= 0) & (at < nodes[1:].take(step))))
     found[missed] = np.interp(at[missed], nodes, values, right=right)
-    return floats(found)
+    return floats(found).reshape(shape)

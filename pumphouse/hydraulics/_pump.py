@@ -92,6 +92,8 @@ class PumpModel:
 
     def supply_kw(self, flow_m3h: ArrayLike, speed: ArrayLike) -> Floats:
         """What the pump takes from the supply, with its motor's and converter's losses; nothing at rest."""
+        if not floats(speed).any():
+            return np.zeros(np.broadcast(flow_m3h, speed).shape)
         return np.where(floats(speed) == 0, 0.0, self.drive.supply_kw(self.shaft_kw(flow_m3h, speed)))
 
     def on_line_kw(self, flow_m3h: ArrayLike) -> Floats:
@@ -117,8 +119,12 @@ class PumpModel:
         """The `Zone` of a running pump, by its flow brought to rated speed."""
         rated_m3h = ratio(flow_m3h, speed)
         left, right = self.zone_m3h
-        tests = [np.isnan(rated_m3h), rated_m3h < self.no_flow_m3h, rated_m3h < left, rated_m3h > right]
-        return np.select(tests, [Zone.UNKNOWN, Zone.NO_FLOW, Zone.LEFT, Zone.RIGHT], Zone.INSIDE).astype(np.int8)
+        zone = np.full(rated_m3h.shape, Zone.INSIDE.value, np.int8)
+        zone[rated_m3h > right] = Zone.RIGHT.value
+        zone[rated_m3h < left] = Zone.LEFT.value
+        zone[rated_m3h < self.no_flow_m3h] = Zone.NO_FLOW.value
+        zone[np.isnan(rated_m3h)] = Zone.UNKNOWN.value
+        return zone
 
     @property
     def no_flow_m3h(self) -> float:

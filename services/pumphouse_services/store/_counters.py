@@ -5,7 +5,7 @@ from functools import partial
 import psycopg
 
 from pumphouse._clock import to_datetime
-from pumphouse._readings import Series
+from pumphouse._readings import SECOND_NS, Series
 from pumphouse.analysis._counter_window import CounterWindow, joined
 from pumphouse.analysis._counters import Counter, counters_of, select
 from pumphouse.analysis._timeline import with_spans
@@ -51,6 +51,17 @@ class StoredCounters:
         return window
 
     def _page(self, number: int, counter: Counter, first_ns: int, last_ns: int, most: int, newest: bool) -> Series:
+        """A page back is sought nearby first: planning for the months that it may reach costs more than reading it."""
+        near_ns = last_ns - round(2 * most * self._stored.longest_step_s * SECOND_NS)
+        if (
+            newest
+            and near_ns > first_ns
+            and len(page := self._read(number, counter, near_ns, last_ns, most, True)) == most
+        ):
+            return page
+        return self._read(number, counter, first_ns, last_ns, most, newest)
+
+    def _read(self, number: int, counter: Counter, first_ns: int, last_ns: int, most: int, newest: bool) -> Series:
         [columns] = self._connection.execute(
             _PAGE.format(order="DESC" if newest else "ASC"),
             # Times are kept to the microsecond, so the first is rounded up.

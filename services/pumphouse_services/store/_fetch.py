@@ -53,20 +53,27 @@ def fetch_readings(
     readings = dict.fromkeys(sorted(stored.sensors.present(station, present_ns)), Series.empty())
     names = {stored.numbers[name]: name for name in readings if name in stored.numbers}
     context_ns = reach_ns(station, steps.longest_s)
-    rows = connection.execute(
-        """SELECT wanted.signal, found.* FROM unnest(%s::integer[]) AS wanted (signal), LATERAL (
-            SELECT array_send(array_agg(time)), array_send(array_agg(coalesce(value, 'NaN'))),
-                array_send(array_agg(step_s)), array_send(array_agg(averaged))
-            FROM sample WHERE signal = wanted.signal AND time >= %s AND time <= %s
-        ) AS found""",
+    # One scan for all the signals visits each page once: those of one moment lie side by side.
+    [(signals, *columns)] = connection.execute(
+        """SELECT array_send(array_agg(signal)), array_send(array_agg(time)),
+            array_send(array_agg(coalesce(value, 'NaN'))), array_send(array_agg(step_s)),
+            array_send(array_agg(averaged))
+        FROM sample WHERE signal = ANY(%b::integer[]) AND time >= %s AND time <= %s""",
         [list(names), to_datetime(start_ns - context_ns), to_datetime(end_ns + context_ns)],
         binary=True,
         prepare=False,  # a plan for these very times opens only their partitions
     )
-    return readings | {names[number]: series_of(*columns) for number, *columns in rows}
+    signal, mixed = array_of(signals, "i4"), _unsorted(*columns)
+    order = np.lexsort((mixed.time_ns, signal))
+    mixed, bounds = select(mixed, order), signal[order].searchsorted([(number, number + 1) for number in names])
+    return readings | {name: select(mixed, slice(*ends)) for name, ends in zip(names.values(), bounds, strict=True)}
 
 
 def series_of(times: bytes | None, values: bytes | None, usual: bytes | None, averaged: bytes | None) -> Series:
     """From the server's arrays, in any order."""
-    series = Series(times_of(times), array_of(values, "f8"), array_of(usual, "f8"), array_of(averaged, "?"))
+    series = _unsorted(times, values, usual, averaged)
     return select(series, np.argsort(series.time_ns, kind="stable"))
+
+
+def _unsorted(times: bytes | None, values: bytes | None, usual: bytes | None, averaged: bytes | None) -> Series:
+    return Series(times_of(times), array_of(values, "f8"), array_of(usual, "f8"), array_of(averaged, "?"))

@@ -80,9 +80,10 @@ def _copy(
 ) -> None:
     time_ns = np.tile(minutes.time_ns, len(tables))
     fields = {"time": timestamps(time_ns), "station": texts([station.id], np.zeros(len(time_ns), int)), **keys}
-    for name in kind.columns:
-        values = np.concatenate([table[name] for table in tables], dtype=float)
-        fields[name] = nullable(values) if name in columns.EXTREMES else Field(values)
+    sums = [name for name in kind.columns if name not in columns.EXTREMES]
+    fields[", ".join(sums)] = Field(np.hstack([np.array([table[name] for name in sums], float) for table in tables]).T)
+    for name in kind.columns.keys() & columns.EXTREMES:
+        fields[name] = nullable(np.concatenate([table[name] for table in tables], dtype=float))
     copy_in(connection, f"{kind.name}_minute", fields)
 
 

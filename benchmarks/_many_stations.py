@@ -16,7 +16,7 @@ from pumphouse.plant._plant import Plant
 from pumphouse.plant._stations import Station
 from pumphouse_services.store._database import Database
 from pumphouse_services.store._partitions import ensure_partitions
-from pumphouse_services.store._results import KINDS
+from pumphouse_services.store._results import KINDS, Kind
 from pumphouse_services.store._samples import write_readings, write_samples
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
@@ -90,12 +90,18 @@ def add_old_chunks(database: Database, before_ns: int) -> None:
 
 
 def repeat_results(
-    database: Database, level: str, period: tuple[int, int], shifts_ns: Iterable[int], *, of: str | None = None
+    database: Database,
+    level: str,
+    period: tuple[int, int],
+    shifts_ns: Iterable[int],
+    *,
+    of: str | None = None,
+    kinds: Iterable[Kind] = KINDS,
 ) -> None:
     """Copies a period's minutes, hours or days to other times: every station's, or that one's."""
     shifts_ns = np.array(list(shifts_ns))
     with database.connection() as connection:
-        for kind in KINDS:
+        for kind in kinds:
             table, columns = f"{kind.name}_{level}", ", ".join(("station", *kind.keys, *kind.columns))
             if level == "minute" and not database.hypertables:
                 ensure_partitions(connection, [table], np.add.outer(period, shifts_ns).ravel())

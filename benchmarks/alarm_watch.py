@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import psutil
+from _figures import row
 
 from pumphouse._readings import DAY_NS, SECOND_NS, Quality
 from pumphouse.plant._load import load_plant
@@ -88,7 +89,7 @@ def main(count: int) -> bool:
     own, servers = (np.array(spent[-1]) - spent[-1 - TIMED_S]) / TIMED_S
     signals = len(list(plant.all_signals()))
     print(f"{count} stations, {signals} signals: {own:.1%} of a core in Python, {servers:.1%} in PostgreSQL")
-    return own + servers <= TARGET_SHARE * count / 200
+    return row("the alarm watch's minute, CPU time", 60 * (own + servers), "s", at_most=60 * TARGET_SHARE * count / 200)
 
 
 if __name__ == "__main__":

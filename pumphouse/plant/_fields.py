@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
 
@@ -32,6 +32,13 @@ class Section(BaseModel):
     """A mapping in a YAML file. A key that it does not know is an error; a key left empty is a key left out."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True, defer_build=True)
+
+    if not TYPE_CHECKING:  # or mypy would accept any name
+
+        def __getattr__(self, name: str) -> Any:
+            """A short cut to private attributes: pydantic's own way is slow, and `evaluate` takes it often."""
+            private = self.__pydantic_private__ if name != "__pydantic_private__" else None
+            return private[name] if private and name in private else super().__getattr__(name)
 
     @model_validator(mode="before")
     @classmethod

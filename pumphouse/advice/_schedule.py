@@ -20,6 +20,7 @@ from pumphouse.plant._stations import Station
 
 TIME_LIMIT_S = 10.0
 _CLEARANCE = 0.05  # of the band, at either limit: a schedule that is followed must not raise a level alarm
+_ROUNDING = 0.02
 _STEPS_MIN = (60, 30, 15)
 _MOST_FILLED = 0.35  # of the room, by the least flow in one step; else the steps are shorter
 
@@ -162,7 +163,7 @@ def _regime(station: Station, pumps: Sequence[str], flow_m3h: float, head_m: flo
         return Regime({})
     solver = Solver(station, max(head_m, 0.1))
     regime = solver.best(min(flow_m3h, solver.most_m3h(pumps) or flow_m3h), pumps, pumps)
-    if regime is None:
+    if regime is None or regime.flow_m3h < flow_m3h * (1 - _ROUNDING):  # the levels shown would not be true
         raise RefusedError("no_regime", head_m=head_m)
     return regime
 

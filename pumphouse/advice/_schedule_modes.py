@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import RegularGridInterpolator
 
 from pumphouse._arrays import Floats, Ints, floats
+from pumphouse.advice._machine import Machine
 from pumphouse.advice._past import fit_friction, gauge, moments, scatter
 from pumphouse.advice._refused import RefusedError
 from pumphouse.advice._solver import Solver
@@ -81,9 +82,9 @@ def modes(
     station: Station, system: SystemCurve, levels_m: Floats, may_run: Sequence[str], running: Sequence[str]
 ) -> list[Mode]:
     """Rest, and then each set that can work inside its zones at some of these rising levels."""
-    pumps = [station.pumps[name].model for name in may_run]
-    most_m3h = 1.2 * sum(pump.zone_m3h[1] for pump in pumps)
-    shutoff_m = 1.5 * max(pump.curve.shutoff_head_m for pump in pumps)
+    machines = [Machine.of(station.pumps[name]) for name in may_run]
+    most_m3h = sum(one.model.zone_m3h[1] * one.most_speed for one in machines)
+    shutoff_m = max(one.model.curve.shutoff_head_m * one.most_speed**2 for one in machines)
     low_m = max(float(system.head_m(0, levels_m[0])), 0.1)
     heads_m = np.linspace(low_m, max(min(float(system.head_m(most_m3h, levels_m[-1])), shutoff_m), low_m) + 0.1, _HEADS)
     menus = [Solver(station, head_m).menu(_MARGIN) for head_m in heads_m.tolist()]
@@ -127,6 +128,8 @@ def _nodes(system: SystemCurve, levels_m: Floats, heads_m: Floats, flows_m3h: Fl
     for level_m in levels_m.tolist():
         low, high = (float(np.interp(level_m, met, edge)) for met, edge in zip(met_m, edges_m3h, strict=True))
         low, high = max(low, system.flows_m3h[0]), min(high, system.flows_m3h[1])
+        if system.resistance:  # above its highest head the set cannot keep inside its zones
+            high = min(high, float(np.sqrt(max(heads_m[-1] - system.lift_m - level_m, 0.0) / system.resistance)))
         if level_m > met_m[0][-1] or high < low:
             continue
         flow_m3h = low + (high - low) * _PLACES

@@ -9,10 +9,12 @@ from pytest import approx
 from support import epanet_tank as tank
 from support.files import make_plant, write_plant
 from support.planning import code_of, record_of
+from support.stations import hand_head, make_station, on_converter, on_line
 
-from pumphouse._readings import DAY_NS
-from pumphouse.advice._schedule import _why_not
-from pumphouse.advice._schedule_modes import Mode
+from pumphouse._readings import DAY_NS, HOUR_NS
+from pumphouse.advice._forecast import Forecast
+from pumphouse.advice._schedule import Present, Tank, _why_not, schedule
+from pumphouse.advice._schedule_modes import Mode, SystemCurve
 from pumphouse.advice._schedule_program import Program, solve
 from pumphouse_services.planning._day_ahead import DayAhead
 
@@ -79,6 +81,23 @@ def test_the_program_agrees_with_brute_force(seed):
     if found:
         assert allowed[(every == found.mode).all(axis=1)].all()
         assert powers_kw[found.mode] @ price == approx((powers_kw[every] @ price)[allowed].min(), rel=0.01)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_settings_of_mixed_pumps_give_the_water_that_the_levels_count_on(seed):
+    random = np.random.default_rng(seed)
+    pumps = {"A": on_converter(), "B": on_converter(), "C": on_line("running")}
+    station = make_station(pumps, top={"tariff": tank.tank_plant(True)["tariff"]})
+    system, start_ns = SystemCurve(random.uniform(35, 55), random.uniform(2e-7, 6e-7)), 20_000 * DAY_NS
+    demand = Forecast(start_ns + np.arange(25) * HOUR_NS, random.uniform(1500, 4000, 25), 0, 0, 0)
+    found = schedule(station, Tank(9000, 1, 5, 0, 4), system, Present(start_ns, 3, [], list(pumps)), demand, 120)
+    flows_m3h = np.array([regime.flow_m3h for regime in found.regimes])
+    assert 3 + np.cumsum((flows_m3h - found.demand_m3h) * found.hours) / 9000 == approx(found.levels_m[1:], abs=0.01)
+    for regime, level_m in zip(found.regimes, (found.levels_m[1:] + found.levels_m[:-1]) / 2, strict=True):
+        assert regime.in_zone
+        for pump in regime.pumps.values():
+            head_m = hand_head(pump.flow_m3h, pump.frequency_hz / 50) - pump.valve_loss_m
+            assert head_m == approx(system.lift_m + level_m + system.resistance * regime.flow_m3h**2, rel=0.005)
 
 
 def test_a_level_below_the_reserve_is_brought_back_first(tmp_path, history):

@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 READY := $(VENV)/.ready
 
-.PHONY: demo test lint install
+.PHONY: demo test lint bench install
 
 demo: $(READY)
 	exec $(VENV)/bin/pumphouse demo $(ARGS)
@@ -15,6 +15,9 @@ lint: $(READY)-dev
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
 	$(VENV)/bin/lint-imports
+
+bench: $(READY)-dev
+	$(VENV)/bin/python benchmarks/all.py $(ARGS)
 
 install: $(READY)
 

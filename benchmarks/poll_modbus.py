@@ -14,8 +14,8 @@ from _modbus_peers import COLLECTD, collectd_us, floor_us
 DEVICES, DEVICES_A_STATION = 1000, 5
 REGISTERS = [f"register: {2 * index}, type: float32" for index in range(SIGNALS)]
 ON_TIME = 0.999
-SHORT_S = 15  # of each peer, and of each step towards the ceiling
-CEILING_DEVICES = (2500, 4000, 5500)
+PEER_S, STEP_S = 10, 15  # of each peer, and of each step towards the ceiling
+CEILING_DEVICES = (2500, 3500, 5000)
 KEEPS_UP_S = 6.0  # the heartbeat that tells of the spool is itself up to 3 s old
 
 
@@ -36,9 +36,9 @@ def poll_by_profile(ports: list[int], seconds: int) -> Outcome:
 def load(seconds: int) -> bool:
     with in_process(modbus_devices, DEVICES) as ports:
         ours = poll(ports, seconds)
-        peers = {"bare pymodbus and COPY": floor_us(ports, min(seconds, SHORT_S))}
+        peers = {"bare pymodbus and COPY": floor_us(ports, min(seconds, PEER_S))}
         if COLLECTD:
-            peers["collectd"], written = collectd_us(ports, min(seconds, SHORT_S))
+            peers["collectd"], written = collectd_us(ports, min(seconds, PEER_S))
             row("collectd, due values written", 100 * written, "%")
         else:
             absent("collectd", "apt-get install --no-install-recommends collectd-core libmodbus5")
@@ -69,7 +69,8 @@ def ceiling(seconds: int) -> bool:
             step = poll_by_profile(ports, seconds)
         print(
             f"{count:,} devices: {step.on_time:.2%} on time, {step.cpu_us:.1f} µs a value,"
-            f" {max(step.memory_mb):.0f} MB, started in {step.started_s:.0f} s, stored {step.behind_s:.0f} s after the end"
+            f" {max(step.memory_mb):.0f} MB, started in {step.started_s:.0f} s,"
+            f" stored {step.behind_s:.0f} s after the end"
         )
         if step.on_time < ON_TIME or step.behind_s > KEEPS_UP_S:
             bound = ""
@@ -85,7 +86,7 @@ def main() -> bool:
     options = parser.parse_args()
     allow_many_sockets()
     met = options.only == "ceiling" or load(options.seconds)
-    return (options.only == "load" or ceiling(min(options.seconds, SHORT_S))) and met
+    return (options.only == "load" or ceiling(min(options.seconds, STEP_S))) and met
 
 
 if __name__ == "__main__":

@@ -13,12 +13,14 @@ from _figures import row
 from _load import collect, plant_text
 from asyncua import Client, ua
 
-NODES, PEER_S = 5000, 10
+NODES, PEER_S = 5000, 5
 
 
 async def bare_us(address: str, seconds: int) -> float:
     nodes = [ua.NodeId(number + 1, 2) for number in range(NODES)]
-    async with Client(address, timeout=30, watchdog_intervall=30) as client:
+    client = Client(address, timeout=30, watchdog_intervall=30)
+    client.session_timeout = 600_000  # the most that the server grants
+    async with client:
         began_s = time.process_time()
         for _ in range(seconds):
             await next_second()

@@ -18,6 +18,7 @@ from pumphouse.plant._devices import Device
 from pumphouse.plant._endpoints import Endpoint
 from pumphouse_connectors._reader import ReadError
 from pumphouse_connectors.modbus._owed import Owed, Request
+from pumphouse_connectors.modbus._replies import QUICK_REPLIES
 
 # The only requests that Pumphouse sends.
 _READS = {
@@ -178,6 +179,8 @@ class Link:
     async def _connect(self, timeout_s: float) -> ModbusBaseClient:
         self.close()
         self._client = client = _make_client(self.endpoint, self._on_connection)
+        for reply in QUICK_REPLIES:
+            client.register(reply)
         try:
             async with asyncio.timeout(timeout_s):
                 if await client.connect():

@@ -16,7 +16,7 @@ from support.store_fixtures import empty_database
 from pumphouse import InputError
 from pumphouse._readings import DAY_NS
 from pumphouse_services.store import _migrations
-from pumphouse_services.store._archive import reading
+from pumphouse_services.store._archive import reading, writing
 from pumphouse_services.store._backup import back_up
 from pumphouse_services.store._database import Database
 from pumphouse_services.store._restore import check_backup, restore
@@ -192,3 +192,13 @@ def test_a_failed_backup_leaves_what_was_there(cli, site, database_url, tmp_path
         assert (outcome.status, "holds no Pumphouse store" in outcome.err) == (2, True)
     assert "is sound" in done(cli("restore", tmp_path / "b.zip", "--check")).out
     assert sorted(path.name for path in tmp_path.iterdir()) == ["b.zip", "plant.yaml"]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows itself refuses the second")
+def test_a_backup_does_not_pass_off_anothers_half_written_file_as_its_own(site, tmp_path):
+    def start_another(done, total):
+        with writing(tmp_path / "draft"):
+            pass
+
+    with pytest.raises(InputError, match="one at a time"):
+        back_up(Database(site.url), tmp_path / "draft", start_another)

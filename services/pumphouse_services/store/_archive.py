@@ -75,6 +75,8 @@ def writing(path: Path) -> Iterator[Writer]:
             yield Writer(archive)
         file.flush()
         os.fsync(file.fileno())
+        if not (path.exists() and os.path.samestat(path.stat(), os.fstat(file.fileno()))):
+            raise InputError("another backup is writing to the same file; take one at a time")
 
 
 class Reader:

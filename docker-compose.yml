@@ -31,7 +31,6 @@ x-database-init: &database-init ./deploy/postgres/100_pumphouse.sql:/docker-entr
 x-pumphouse: &pumphouse
   <<: *service
   image: pumphouse:0.1.0
-  build: {context: ., dockerfile: deploy/Dockerfile}
   pull_policy: never  # the image is yours; a registry's of that name is not
   init: true
   read_only: true
@@ -126,6 +125,7 @@ services:
 
   console:
     <<: *role
+    build: &build {context: ., dockerfile: deploy/Dockerfile}  # for all: builds of one tag can collide
     command: [run, /site/plant.yaml, --only, console, --host, 0.0.0.0, --port, "8750"]
     environment:
       <<: *site-environment
@@ -165,6 +165,7 @@ services:
     <<: *pumphouse
     profiles: [demo]
     networks: [demo]
+    build: *build
     command: [demo, --data, /data, --database, *demo-url, --host, 0.0.0.0, --port, "8750"]
     environment: *demo-environment
     volumes: ["demo:/data"]

@@ -59,7 +59,7 @@ class Baselines:
     def __init__(self, state: StationState, actual_kw: Floats, modelled_kw: Floats) -> None:
         self._state, self._actual_kw = state, actual_kw
         known = state.running_set_known & ~np.isnan(state.flow_m3h + state.head_m)
-        self._rows = np.flatnonzero(known & ~state.stopped & ~state.unsettled)
+        self._rows = np.flatnonzero(known & ~state.stopped & ~state.unsettled & ~state.contradictory)
         self._duty = Duty(state.flow_m3h[self._rows], state.head_m[self._rows])
         self._doubts = CurveDoubts(state, self._rows, actual_kw, modelled_kw)
 
@@ -81,14 +81,15 @@ class Baselines:
         power_kw[self._rows] = choice.power_kw
         unreachable = np.isinf(power_kw)
         claimed = ~(unreachable | state.unsettled)
-        power_kw = np.where(claimed, power_kw, self._actual_kw)
+        power_kw = np.where(state.contradictory, np.nan, np.where(claimed, power_kw, self._actual_kw))
         doubts_kw = self._doubts.of(self._staging, control, self._duty, choice, restage=chosen)
         doubts_kw["power"] = self._doubts.power_meters * (power_kw - self._actual_kw)
         return BaselinePower(power_kw, unreachable, state.unsettled, power_kw * claimed, doubts_kw)
 
     def _measured(self) -> BaselinePower:
         """The same meters serve before and after, so their bias scales the saving and no more."""
-        power_kw, never = predicted_kw(self._state), np.zeros(len(self._actual_kw), bool)
+        power_kw = np.where(self._state.contradictory, np.nan, predicted_kw(self._state))
+        never = np.zeros(len(power_kw), bool)
         doubts_kw = {
             "regression": power_kw * doubt_per_kwh(self._state.station),
             "power": self._doubts.power_meters * (power_kw - self._actual_kw),

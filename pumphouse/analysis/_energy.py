@@ -42,8 +42,9 @@ def actual_power(state: StationState) -> Actual:
     measured = {name: meter.rate for name, meter in meters.items()}
     modelled = {name: _model_kw(pump, pump.flow_m3h) for name, pump in state.pumps.items() if name not in measured}
     blind = {name: _model_kw(pump, pump.power_blind_flow_m3h) for name, pump in state.pumps.items()}
+    steady = state.steady & ~state.contradictory
     checks = {
-        name: _check(blind[name], measured.get(name, timeline.unknown()), state.steady & pump.runs.running)
+        name: _check(blind[name], measured.get(name, timeline.unknown()), steady & pump.runs.running)
         for name, pump in state.pumps.items()
     }
     counter_checks = dict.fromkeys((None, *state.pumps), no_checks(timeline, "energy"))
@@ -57,7 +58,7 @@ def actual_power(state: StationState) -> Actual:
         power_kw, modelled_kw, counter_checks[None] = own.rate, np.zeros(size), own.checks
         metered_kw = known_or(own.seen, metered_kw)
         peak_kw = _or_else(state.supply_kw, power_kw)
-        check = _check(sum(blind.values(), nothing), power_kw, state.steady)
+        check = _check(sum(blind.values(), nothing), power_kw, steady)
     else:
         check = ModelCheck(
             _sum_known([check.model_kw for check in checks.values()], size),

@@ -5,6 +5,7 @@ import numpy as np
 from pumphouse._arrays import Flags, Floats
 from pumphouse.analysis._baselines import BaselinePower
 from pumphouse.analysis._energy import Actual
+from pumphouse.analysis._plausible import possible_pressure_m
 from pumphouse.analysis._regression import outside_reference
 from pumphouse.analysis._state import StationState
 from pumphouse.analysis._tariffs import Prices
@@ -117,7 +118,10 @@ def pump_columns(state: StationState, name: str, actual: Actual) -> Table:
 
 def point_columns(point: DictatingPoint, timeline: Timeline) -> Table:
     pressure_m = timeline.get(point, "pressure")
-    pressure_m = timeline.unknown() if pressure_m is None else pressure_m
+    if pressure_m is None:
+        pressure_m = timeline.unknown()
+    else:
+        pressure_m = possible_pressure_m(pressure_m, point.signals["pressure"].elevation_m)
     low, high = point.out_of_band(pressure_m)
     return {
         "known_s": timeline.seconds * _known(pressure_m),

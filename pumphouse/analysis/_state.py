@@ -8,12 +8,11 @@ from numpy.typing import NDArray
 
 from pumphouse._arrays import Flags, Floats, known_or, ratio
 from pumphouse.analysis._flows import Evidence, denoised, find_flows
+from pumphouse.analysis._plausible import denies, possible_flow_m3h, possible_head_m, possible_power_kw
 from pumphouse.analysis._runs import Runs, find_runs
 from pumphouse.analysis._timeline import Timeline
 from pumphouse.analysis._volumes import counted_flows
 from pumphouse.plant._stations import Measured, Pump, Station
-
-_POWER_NOISE = 0.02  # of the motors' rating: a reading this far below zero is no power, and one further is unknown
 
 
 @dataclass(frozen=True)
@@ -72,6 +71,15 @@ class StationState:
         """Where an average covers a start or a stop, so that the running set is not known."""
         return self.any([pump.runs.unsettled for pump in self.pumps.values()])
 
+    @cached_property
+    def contradictory(self) -> Flags:
+        """Where a power meter and the pumps' speeds or states cannot both be right, so that no saving is known."""
+        pumps = list(self.pumps.values())
+        meters = [(self.supply_kw, pumps), *((pump.supply_kw, [pump]) for pump in pumps)] if pumps else []
+        return self.any(
+            [denies(kw, [(pump.pump.model, pump.runs) for pump in fed]) for kw, fed in meters if kw is not None]
+        )
+
     def any(self, flags: list[Flags]) -> Flags:
         return np.logical_or.reduce([np.zeros(len(self.timeline), bool), *flags])
 
@@ -82,10 +90,11 @@ class StationState:
 def observe(station: Station, timeline: Timeline) -> StationState:
     """Works out speeds, heads, powers and flows from the readings."""
     suction_m, discharge_m = timeline.get(station, "suction"), timeline.get(station, "discharge")
-    head_m = _head_m(station, timeline, suction_m, discharge_m)
+    models = [pump.model for pump in station.pumps.values()]
+    head_m = possible_head_m(_head_m(station, timeline, suction_m, discharge_m), models)
     evidence = [_evidence(pump, timeline, head_m, suction_m, discharge_m) for pump in station.pumps.values()]
     scale_m3h = max((pump.model.curve.best_flow_m3h for pump in evidence), default=np.inf)
-    meter_m3h = denoised(timeline.get(station, "flow"), scale_m3h)
+    meter_m3h = denoised(possible_flow_m3h(timeline.get(station, "flow"), models), scale_m3h)
     evidence, meter_m3h, volume_checks = counted_flows(station, timeline, evidence, meter_m3h)
     flows = find_flows(evidence, meter_m3h, len(timeline))
 
@@ -103,7 +112,7 @@ def observe(station: Station, timeline: Timeline) -> StationState:
         head_m = np.fmin.reduce([timeline.unknown(), *(pump.head_m for pump in pumps.values())])
 
     rating_kw = sum(pump.pump_type.motor.power_kw for pump in station.pumps.values())
-    supply_kw = _power_kw(timeline.get(station, "power"), rating_kw)
+    supply_kw = possible_power_kw(timeline.get(station, "power"), rating_kw)
     estimated = meter_m3h is None and any(pump.meter_m3h is None for pump in evidence)
     return StationState(
         station,
@@ -134,19 +143,13 @@ def _evidence(
     if own_suction_m is not None:
         suction_m = own_suction_m if suction_m is None else known_or(own_suction_m, suction_m)
         station_m = station_m if discharge_m is None else discharge_m - suction_m
-    own_m = _head_m(pump, timeline, suction_m, timeline.get(pump, "discharge"))
+    own_m = possible_head_m(_head_m(pump, timeline, suction_m, timeline.get(pump, "discharge")), [pump.model])
     own_m = timeline.unknown() if own_m is None else own_m
     head_m = own_m if station_m is None else known_or(own_m, station_m)
 
-    supply_kw = _power_kw(timeline.get(pump, "power"), pump.pump_type.motor.power_kw)
+    supply_kw = possible_power_kw(timeline.get(pump, "power"), pump.pump_type.motor.power_kw)
     if supply_kw is not None and (measured_at := pump.signals["power"].measured_at) != "supply":
         supply_kw = np.where(runs.stopped, supply_kw, pump.model.drive.supply_kw(supply_kw, measured_at))
-    meter_m3h = denoised(timeline.get(pump, "flow"), pump.model.curve.best_flow_m3h)
+    meter_m3h = denoised(possible_flow_m3h(timeline.get(pump, "flow"), [pump.model]), pump.model.curve.best_flow_m3h)
     # Only a pump on line has cause to be throttled: one on a converter slows down instead.
     return Evidence(pump.model, runs, meter_m3h, head_m, supply_kw, np.isnan(own_m) & (pump.converter is None))
-
-
-def _power_kw(power_kw: Floats | None, rating_kw: float) -> Floats | None:
-    if power_kw is None:
-        return None
-    return np.where(power_kw >= -_POWER_NOISE * rating_kw, np.maximum(power_kw, 0.0), np.nan)

@@ -45,6 +45,7 @@ class History(Section):
     good_quality: list[str] | None = Field(None, min_length=1)
     no_value: list[float] = []  # numbers that stand for a missing reading
     empty_cells: Literal["unknown", "not_logged"] | None = None
+    frozen: Literal["unknown", "keep"] = "unknown"  # a lively signal that shows one value for hours
     units: Literal["check", "ignore"] = "check"
     conflicts: Literal["refuse", "first", "last", "unknown"] = "refuse"
 

@@ -9,9 +9,10 @@ import numpy as np
 
 from pumphouse._arrays import Flags, Floats, Ints
 from pumphouse._errors import Notice
-from pumphouse._readings import SECOND_NS, Series
+from pumphouse._readings import HOUR_NS, SECOND_NS, Series
 from pumphouse.plant import _units as units
 from pumphouse_connectors.files._clock import clock_text
+from pumphouse_connectors.files._frozen import frozen_rows
 from pumphouse_connectors.files._merge import Timeline
 from pumphouse_connectors.files._numbers import UNKNOWN
 from pumphouse_connectors.files._scan import Job, Piece
@@ -64,6 +65,8 @@ class _Assembly:
                 times, values = self._put_times(timeline.time_ns[rows], at_ends), values[rows]
                 self._note_own_rate(pieces[0], timeline.time_ns[rows])
             values[values == UNKNOWN] = np.nan
+            if self._job.settings.frozen == "unknown" and _may_freeze(target):
+                self._drop_frozen(target, timeline.time_ns if rows is None else timeline.time_ns[rows], values)
             if np.isnan(values).all():
                 message = f"{shown(target.name)} has no good reading, so {target.key} is unknown throughout"
                 self.notices.append(Notice("no_readings", message))
@@ -75,6 +78,19 @@ class _Assembly:
         if at_ends:
             time_ns = interval_starts(time_ns, step_s)
         return _Times(self._store.put(time_ns), self._store.put(step_s) if isinstance(step_s, np.ndarray) else step_s)
+
+    def _drop_frozen(self, target: Target, time_ns: Ints, values: Floats) -> None:
+        stretches = list(frozen_rows(time_ns, values))
+        for rows in stretches:
+            values[rows] = np.nan
+        if stretches:
+            hours = sum(time_ns[rows.stop - 1] - time_ns[rows.start - 1] for rows in stretches) / HOUR_NS
+            since = clock_text(time_ns[stretches[0].start - 1], self._job.zone)
+            message = (
+                f"{shown(target.name)} repeats one value for {hours:,.1f} h in all, first from {since}, so "
+                f"{target.key} is unknown then; check the sensor, or if that is true set {setting('frozen: keep')}"
+            )
+            self.notices.append(Notice("frozen", message))
 
     def _note_own_rate(self, piece: Piece, time_ns: Ints) -> None:
         if self._job.settings.empty_cells is None:
@@ -98,6 +114,12 @@ class _Assembly:
         )
         if midnights == [True, True, False] and (notice := Notice("stamp", message)) not in self.notices:
             self.notices.append(notice)
+
+
+def _may_freeze(target: Target) -> bool:
+    """An export is taken as it is, and a level may rest at an overflow."""
+    measured = target.kind in (units.FLOW, units.HEAD, units.POWER)
+    return measured and not target.exported and not target.key.endswith(("/level", "/suction"))
 
 
 def _stamped_at_ends(target: Target, job: Job) -> bool:

@@ -4,6 +4,7 @@ import json
 import sys
 import tempfile
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -99,22 +100,23 @@ def repeat_results(
     kinds: Iterable[Kind] = KINDS,
 ) -> None:
     """Copies a period's minutes, hours or days to other times: every station's, or that one's."""
-    shifts_ns = np.array(list(shifts_ns))
-    with database.connection() as connection:
-        for kind in kinds:
-            table, columns = f"{kind.name}_{level}", ", ".join(("station", *kind.keys, *kind.columns))
+    shifts = np.array(list(shifts_ns))
+    values = {"shifts": (shifts // SECOND_NS).tolist(), "start": to_datetime(period[0]), "end": to_datetime(period[1])}
+
+    def repeat(kind: Kind) -> None:
+        table, columns = f"{kind.name}_{level}", ", ".join(("station", *kind.keys, *kind.columns))
+        with database.connection() as connection:
             if level == "minute" and not database.hypertables:
-                ensure_partitions(connection, [table], np.add.outer(period, shifts_ns).ravel())
+                ensure_partitions(connection, [table], np.add.outer(period, shifts).ravel())
             connection.execute(
-                f"""INSERT INTO {table} (time, {columns})
-                SELECT copies.* FROM unnest(%(shifts)s::bigint[]) AS shift_s, LATERAL (
-                    SELECT time + shift_s * interval '1 s', {columns} FROM {table}
+                f"""WITH source AS MATERIALIZED (
+                    SELECT * FROM {table}
                     WHERE time >= %(start)s AND time < %(end)s AND station = coalesce(%(of)s, station) ORDER BY time
-                ) AS copies""",
-                {
-                    "shifts": (shifts_ns // SECOND_NS).tolist(),
-                    "start": to_datetime(period[0]),
-                    "end": to_datetime(period[1]),
-                    "of": of,
-                },
+                )
+                INSERT INTO {table} (time, {columns}) SELECT copies.* FROM unnest(%(shifts)s::bigint[]) AS shift_s,
+                    LATERAL (SELECT time + shift_s * interval '1 s', {columns} FROM source OFFSET 0) AS copies""",
+                values | {"of": of},
             )
+
+    with ThreadPoolExecutor() as workers:
+        list(workers.map(repeat, kinds))

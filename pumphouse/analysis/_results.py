@@ -54,7 +54,7 @@ def blank_row(names: Iterable[str]) -> Row:
 
 def add_row(total: Row, row: Mapping[str, float]) -> None:
     for name, value in row.items():
-        total[name] = float(_combiner(name)(total[name], value))
+        total[name] = float(_combiner(name)(total[name], value) if name in columns.EXTREMES else total[name] + value)
 
 
 @dataclass(frozen=True)

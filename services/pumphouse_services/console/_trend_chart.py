@@ -20,6 +20,7 @@ from pumphouse_services.store._trends import Bucket, read_trend
 LONGEST_SAMPLED_DAYS = 31
 _HOURLY_BEYOND_NS = 3 * DAY_NS
 _BUCKETS = 700
+_EXTREMES = ("lowest_m", "highest_m")
 _ROW_PX, _TITLE_PX, _AXIS_PX = 130, 26, 44
 # For a long period: the sum that gives a signal's hourly mean, and the time that it covers.
 _MEANS = {
@@ -31,7 +32,7 @@ _MEANS = {
 def trend_chart(visit: Visit, station: Station, signals: Sequence[Signal], period: Period) -> charts.Figure:
     wording, ends = visit.wording, (period.start_ns, period.end_ns)
     long = period.length_ns > _HOURLY_BEYOND_NS
-    hours = read_results(visit.database, station, *ends, "hour") if long else None
+    hours = read_results(visit.database, station, *ends, "hour", _hourly_columns(signals)) if long else None
     traces, titles, axes = [], [], {}
     for index, signal in enumerate(signals):
         note, (time_ns, values) = _series(visit, signal, period, hours)
@@ -94,13 +95,19 @@ def broken(time_ns: Ints, values: Floats, step_ns: int) -> tuple[Ints, Floats]:
     return np.insert(time_ns, after, time_ns[after]), np.insert(values, after, np.nan)
 
 
+def _hourly_columns(signals: Sequence[Signal]) -> set[str]:
+    names = {signal.id.rpartition("/")[2] for signal in signals}
+    means = (column for own in _MEANS.values() for name in names & own.keys() for column in own[name])
+    return {*means, *(_EXTREMES if "pressure" in names else ())}
+
+
 def _hourly(signal: Signal, hours: Minutes) -> tuple[Ints, Floats] | None:
     _, *owner, name = signal.id.split("/")
     time_ns = hours.time_ns + HOUR_NS // 2
     if owner and owner[0] in hours.points:
         if name != "pressure":
             return None
-        extremes = np.column_stack([hours.points[owner[0]][column] for column in ("lowest_m", "highest_m")])
+        extremes = np.column_stack([hours.points[owner[0]][column] for column in _EXTREMES])
         return broken(np.repeat(time_ns, 2), extremes.ravel() - signal.elevation_m, HOUR_NS)
     if (columns := _MEANS["pump" if owner else "station"].get(name)) is None:
         return None

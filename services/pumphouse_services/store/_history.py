@@ -1,7 +1,8 @@
 """Stored results read back row by row, in the shape in which `evaluate` made them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -33,10 +34,20 @@ class Version(NamedTuple):
     minutes: int
 
 
-def read_results(database: Database, station: Station, start_ns: int, end_ns: int, level: Level = "minute") -> Minutes:
-    """The minutes, or UTC hours or days, that begin in a period. An hour with several tariff zones names one."""
+def read_results(
+    database: Database,
+    station: Station,
+    start_ns: int,
+    end_ns: int,
+    level: Level = "minute",
+    only: Collection[str] | None = None,
+) -> Minutes:
+    """The minutes, or UTC hours or days, that begin in a period. An hour with several tariff zones names one.
+
+    With `only`, the tables hold just the columns of those names, which is much quicker.
+    """
     with snapshot(database) as stored:
-        return stored.results(station, start_ns, end_ns, level)
+        return stored.results(station, start_ns, end_ns, level, only)
 
 
 @contextmanager
@@ -53,33 +64,36 @@ class Snapshot:
         self._connection = connection
         self.name = connection.info.dbname
 
-    def results(self, station: Station, start_ns: int, end_ns: int, level: Level = "minute") -> Minutes:
+    def results(
+        self, station: Station, start_ns: int, end_ns: int, level: Level = "minute", only: Collection[str] | None = None
+    ) -> Minutes:
         bounds = _bounds(station, start_ns, end_ns)
-        zones = self._rows(STATION, level, bounds)
+        own, pump, point = (_narrowed(kind, only) for kind in (STATION, PUMP, POINT))
+        zones = self._rows(own, level, bounds)
         time_ns = np.concatenate([np.empty(0, np.int64), *(times for times, _ in zones.values())])
         zone = np.repeat(np.arange(len(zones)), [len(times) for times, _ in zones.values()])
         order = np.argsort(time_ns, kind="stable")
         table = {
             name: np.concatenate([np.empty(0), *(part[name] for _, part in zones.values())])[order]
-            for name in STATION.columns
+            for name in own.columns
         }
         zone = zone[order[np.unique(time_ns[order], return_index=True)[1]]]
         time_ns, table = roll_up(table, time_ns[order])
-        pumps, points = self._rows(PUMP, level, bounds), self._rows(POINT, level, bounds)
+        pumps, points = (self._rows(kind, level, bounds) if kind.columns else {} for kind in (pump, point))
         return Minutes(
             time_ns,
             table,
-            {name: _aligned(PUMP, time_ns, pumps.get(name)) for name in station.pumps},
-            {name: _aligned(POINT, time_ns, points.get(name)) for name in station.dictating_points},
+            {name: _aligned(pump, time_ns, pumps.get(name)) for name in station.pumps},
+            {name: _aligned(point, time_ns, points.get(name)) for name in station.dictating_points},
             zone,
             tuple(zones),
         )
 
     def _rows(self, kind: Kind, level: Level, bounds: list[object]) -> dict[str, tuple[Ints, Table]]:
         """By tariff zone, pump or point, in no order of time."""
-        arrays = ", ".join(f"array_send(array_agg(coalesce({name}, 'NaN')))" for name in kind.columns)
+        arrays = "".join(f", array_send(array_agg(coalesce({name}, 'NaN')))" for name in kind.columns)
         rows = self._connection.execute(
-            f"SELECT {kind.keys[-1]}, array_send(array_agg(time)), {arrays} FROM {kind.name}_{level}"
+            f"SELECT {kind.keys[-1]}, array_send(array_agg(time)){arrays} FROM {kind.name}_{level}"
             f" WHERE {_WITHIN} GROUP BY 1 ORDER BY 1",
             bounds,
             binary=True,
@@ -124,6 +138,10 @@ class Snapshot:
             _bounds(station, start_ns, end_ns) * 2,
         )
         return bool(behind)
+
+
+def _narrowed(kind: Kind, only: Collection[str] | None) -> Kind:
+    return replace(kind, columns={name: text for name, text in kind.columns.items() if only is None or name in only})
 
 
 def _bounds(station: Station, start_ns: int, end_ns: int) -> list[object]:

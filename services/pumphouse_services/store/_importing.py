@@ -59,14 +59,16 @@ def import_readings(
     total, whole, result = count_within(readings, period), None not in period, Imported()
     for station in stations:
         own = {signal.id: readings[signal.id] for signal in station.all_signals() if signal.id in readings}
-        for part in _parts(database, station.id, own, _bounded(period)) if own else ():
+        stored_weeks = _stored_weeks(database, station.id)
+        for part in _parts(stored_weeks, own, _bounded(period)) if own else ():
             inside = {name: _within(series, *part) for name, series in own.items()}
             new = write_readings(database, inside)
             result.new += new
             result.frozen += min(new, _count_expired(database, station, inside, part))
-            result.given += sum(map(len, inside.values()))
-            for name, series in own.items():
-                _reconcile(database, station, name, series, part, result, whole=whole, replace=replace)
+            result.given += (given := sum(map(len, inside.values())))
+            if new < given or part[0] // _PART_NS in stored_weeks:
+                for name, series in own.items():
+                    _reconcile(database, station, name, series, part, result, whole=whole, replace=replace)
             progress(result.given, total)
     return result
 
@@ -84,13 +86,17 @@ def _bounded(period: tuple[int | None, int | None]) -> Period:
     return -NEVER if period[0] is None else period[0], 2**63 - 1 if period[1] is None else period[1]
 
 
-def _parts(database: Database, station: str, readings: Readings, period: Period) -> Iterator[Period]:
-    """The weeks of a period in which there are readings or stored samples."""
+def _stored_weeks(database: Database, station: str) -> set[int]:
     with database.connection() as connection:
         days = connection.execute(
             "SELECT DISTINCT date_trunc('day', time) FROM sampled_hour WHERE station = %s", [station]
         )
-        weeks = {to_ns(day) // _PART_NS for (day,) in days}
+        return {to_ns(day) // _PART_NS for (day,) in days}
+
+
+def _parts(stored_weeks: set[int], readings: Readings, period: Period) -> Iterator[Period]:
+    """The weeks of a period in which there are readings or stored samples."""
+    weeks = set(stored_weeks)
     for series in readings.values():
         for first in range(0, len(series), 1_000_000):
             weeks.update(np.unique(series.time_ns[first : first + 1_000_000] // _PART_NS).tolist())

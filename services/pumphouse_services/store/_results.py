@@ -122,20 +122,27 @@ def _summing(finer: str, level: str) -> str:
     return _together(statements)
 
 
-def read_totals(database: Database, stations: Iterable[Station], start_ns: int, end_ns: int) -> dict[str, Totals]:
-    """Each station's totals over the minutes that begin in a period, for the pumps and points that it has now."""
+def read_totals(
+    database: Database, stations: Iterable[Station], start_ns: int, end_ns: int, kinds: Iterable[Kind] = KINDS
+) -> dict[str, Totals]:
+    """Each station's totals over the minutes that begin in a period, for the pumps and points that it has now.
+
+    Those of other kinds stay empty.
+    """
     totals = {station.id: Totals.empty(learned_from_store(database, station)) for station in stations}
     pieces = list(_pieces(_ceiling(start_ns, MINUTE_NS), _ceiling(end_ns, MINUTE_NS), list(LEVELS)))
     if not pieces or not totals:
         return totals
     with database.connection() as connection, connection.transaction():
         connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")  # all tables at one moment
-        for station, zone, row in _sums(connection, STATION, list(totals), pieces):
-            add_row(totals[station].station, row)
-            totals[station].tariff_zones[zone] = {name: row[name] for name in columns.BY_TARIFF_ZONE}
-        for kind, attribute in ((PUMP, "pumps"), (POINT, "points")):
+        # The planner expects far more groups than there are, and would sort a year of wide rows on disk.
+        connection.execute("SET LOCAL enable_sort = off")
+        for kind in kinds:
             for station, name, row in _sums(connection, kind, list(totals), pieces):
-                if name in (rows := getattr(totals[station], attribute)):
+                if kind is STATION:
+                    add_row(totals[station].station, row)
+                    totals[station].tariff_zones[name] = {column: row[column] for column in columns.BY_TARIFF_ZONE}
+                elif name in (rows := totals[station].pumps if kind is PUMP else totals[station].points):
                     rows[name] = row
     return totals
 

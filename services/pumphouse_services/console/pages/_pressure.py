@@ -19,7 +19,7 @@ from pumphouse_services.console._trend_chart import broken
 from pumphouse_services.console._visit import Viewer, Visit
 from pumphouse_services.store._history import Level, read_results
 from pumphouse_services.store._overviews import minutes_out_of_band
-from pumphouse_services.store._results import LEVELS, read_totals
+from pumphouse_services.store._results import LEVELS, POINT, read_totals
 from pumphouse_services.store._samples import latest_samples
 
 router = APIRouter()
@@ -79,7 +79,7 @@ def chart(visit: Viewer, point: str) -> Response:
 
 def _rows(visit: Visit, period: Period) -> list[_Row]:
     stations = [station for station in visit.plant.stations.values() if station.dictating_points]
-    totals = read_totals(visit.database, stations, period.start_ns, period.end_ns)
+    totals = read_totals(visit.database, stations, period.start_ns, period.end_ns, [POINT])
     summaries = summarise_plant(visit.plant, totals, period.start_ns, period.end_ns)["stations"]
     points = [(station, name, point) for station in stations for name, point in station.dictating_points.items()]
     latest = latest_samples(visit.database, [f"{station.id}/{name}/pressure" for station, name, _ in points])
@@ -95,7 +95,9 @@ def _chart(visit: Visit, station: Station, name: str, period: Period) -> charts.
     wording, point, measure = visit.wording, station.dictating_points[name], visit.wording.measure("pressure")
     level: Level = "minute" if period.length_ns <= 2 * DAY_NS else "hour" if period.length_ns <= 93 * DAY_NS else "day"
     step_ns = LEVELS[level]
-    results = read_results(visit.database, station, period.start_ns // step_ns * step_ns, period.end_ns, level)
+    results = read_results(
+        visit.database, station, period.start_ns // step_ns * step_ns, period.end_ns, level, POINT.columns
+    )
     table, time_ns = results.points[name], results.time_ns + step_ns // 2
 
     def trace(at_ns: np.ndarray, values_m: np.ndarray, colour: str, width: float, **more: object) -> charts.Figure:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from pumphouse._arrays import Floats, floats
 from pumphouse.hydraulics._lookup import look_up
+from pumphouse.hydraulics._pchip import pchip
 from pumphouse.hydraulics._water import DENSITY_KG_M3, water_power_kw
 
 _TABLE_POINTS = 2049  # linear look-up in a table this fine is within a millionth of the curve
@@ -124,10 +125,7 @@ def _between(flow: Floats, values: Floats) -> Callable[[Floats], Floats]:
     if len(flow) <= 3:
         polynomial = np.polynomial.Polynomial.fit(flow, values, len(flow) - 1)
         return lambda at: floats(polynomial(at))
-    from scipy.interpolate import PchipInterpolator
-
-    spline = PchipInterpolator(flow, values)
-    return lambda at: floats(spline(at))
+    return pchip(flow, values)
 
 
 def _end_slopes(function: Callable[[Floats], Floats], flow: Floats) -> tuple[float, float]:

@@ -17,6 +17,7 @@ from pumphouse_services.runtime._secrets import database_secrets, keep_secret
 from pumphouse_services.runtime._service import serve
 from pumphouse_services.runtime._settings import Settings
 from pumphouse_services.scheduler._refresh import refresh
+from pumphouse_services.simulator._faults import Fault
 from pumphouse_services.simulator._follower import follow_advice
 from pumphouse_services.simulator._utility import Utility
 from pumphouse_services.store._database import Database, open_database
@@ -25,6 +26,7 @@ from pumphouse_services.store._simulated import claim_for_demo
 
 _LOOPBACK = "127.0.0.1"
 _HISTORY_NS = 7 * DAY_NS
+_WORN_NS = 3 * DAY_NS  # one pump has been worn for this long, so that the Wear page has something to find
 _MARK = "SIMULATED"
 
 
@@ -82,4 +84,10 @@ def _catch_up(utility: Utility, database: Database) -> None:
     now_ns = time.time_ns()
     start_ns = max([now_ns - _HISTORY_NS, *(time_ns for _, time_ns, *_ in last.values())])
     values = {signal: value for signal, _, value, *_ in last.values()}
-    write_readings(database, utility.history((start_ns // MINUTE_NS + 1) * MINUTE_NS, now_ns, carry_on=values))
+    start_ns = (start_ns // MINUTE_NS + 1) * MINUTE_NS
+    worn_ns = max(start_ns, (now_ns - _WORN_NS) // MINUTE_NS * MINUTE_NS)
+    if start_ns < worn_ns:
+        write_readings(database, utility.history(start_ns, worn_ns, carry_on=values))
+        values = {}
+    utility.inject(Fault.EFFICIENCY_LOSS, "booster/P2", 0.06)
+    write_readings(database, utility.history(worn_ns, now_ns, carry_on=values))

@@ -7,12 +7,15 @@ import numpy as np
 
 from pumphouse._arrays import Flags, Floats
 from pumphouse.analysis._doubts import CurveDoubts
-from pumphouse.analysis._regression import doubt_per_kwh, predicted_kw
+from pumphouse.analysis._regression import doubt_per_kwh, flowing, predicted_kw
 from pumphouse.analysis._staging import Control, Duty, Staging
 from pumphouse.analysis._state import StationState
 from pumphouse.hydraulics._sets import FullSpeedSet
 from pumphouse.plant._baseline import Kind
 from pumphouse.plant._stations import Station
+
+# Water that moves on less than this share of the regression's power was moved by gravity, or past a dead meter.
+_LEAST_OF_REGRESSION = 0.05
 
 DESCRIPTIONS: dict[Kind, str] = {
     "throttling": "The same pumps give the measured flow at rated speed, and one valve burns the excess head.",
@@ -88,7 +91,9 @@ class Baselines:
 
     def _measured(self) -> BaselinePower:
         """The same meters serve before and after, so their bias scales the saving and no more."""
-        power_kw = np.where(self._state.contradictory, np.nan, predicted_kw(self._state))
+        state, power_kw = self._state, predicted_kw(self._state)
+        unpaid = flowing(state.station, state.flow_m3h) & (self._actual_kw < _LEAST_OF_REGRESSION * power_kw)
+        power_kw = np.where(state.contradictory | unpaid, np.nan, power_kw)
         never = np.zeros(len(power_kw), bool)
         doubts_kw = {
             "regression": power_kw * doubt_per_kwh(self._state.station),

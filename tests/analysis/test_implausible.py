@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support.stations import duty, make_station, on_converter
+from support.stations import duty, frame, make_station, on_converter
 
 from pumphouse import evaluate
 
@@ -51,3 +51,14 @@ def test_a_pressure_below_a_vacuum_is_unknown():
 def test_a_burst_main_is_still_low():
     town = spoiled("town/pressure", np.linspace(0, -5, 30))[0].summary()["dictating_points"]["town"]
     assert (town["lowest_m"], town["hours_low"]) == (-5, 0.5)
+
+
+def test_water_that_flows_past_a_dead_drive_is_no_saving_against_a_measured_baseline():
+    reference = {"from": "2026-06-01", "to": "2026-06-08"}
+    station = make_station(baseline={"kind": "measured", "reference": reference})
+    flow = 2000 + 400 * np.sin(np.arange(9 * 24))
+    before, alive = np.arange(9 * 24) < 7 * 24, np.arange(9 * 24) < 8 * 24
+    power = (250 + 0.1 * flow - 100 * ~before) * alive
+    readings = frame(9 * 24, "1h", flow=flow, head=50, P1_frequency=45 * alive, P1_power=power)
+    summary = evaluate(station, readings, start="2026-06-08").summary()
+    assert (summary["saved_kwh"], summary["coverage"]) == pytest.approx((2400, 0.5))

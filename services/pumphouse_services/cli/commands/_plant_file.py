@@ -34,7 +34,7 @@ def init(
 def check(plant_file: PlantFile) -> None:
     """Validate a plant file, and show how it was understood."""
     from pumphouse.plant._load import load_plant
-    from pumphouse.plant._review import review
+    from pumphouse.plant._review import review_setup
     from pumphouse_services.alarms._delivery import check_addresses
     from pumphouse_services.cli._output import figure, percent, table, terminal, warn
 
@@ -56,7 +56,7 @@ def check(plant_file: PlantFile) -> None:
         headers = ("Pump", "Type", "Drive", "Shut-off m", "Best at m³/h", "Zone m³/h")
         terminal().print(table(headers, rows, text_columns=3), "")
     counts = {"stations": len(plant.stations), "devices": len(plant.devices), "signals": len(list(plant.all_signals()))}
-    warn(review(plant))
+    warn(review_setup(plant))
     print(
         f"{plant_file} is valid. " + ", ".join(f"{what}: {count}" for what, count in counts.items()).capitalize() + "."
     )

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from pytest import approx
 from support.files import EXAMPLES, outside, write_plant
@@ -56,3 +58,26 @@ def test_bad_input_exits_with_2_and_prints_no_json(cli, arguments, message):
     status, out, err = cli("audit", *arguments, "--json")
     assert (status, out) == (2, "")
     assert message in err
+
+
+def test_a_station_that_the_files_do_not_hold_takes_one_line_or_can_be_left_out(cli, tmp_path):
+    other = "  other:\n    pumps: {A: {type: TYPE, signals: {power: {column: A kW, unit: kW}}}}\n"
+    text = EPANET[0].read_text()
+    plant = write_plant(tmp_path, text + other.replace("TYPE", re.search(r"type: ([\w-]+)", text)[1]))
+    assert "other\nNothing is known of its pumps in this period.\n" in cli("audit", plant, EPANET[1]).out
+    answer = cli("audit", plant, EPANET[1], "--station", "station", "--json").json
+    assert (list(answer["stations"]), answer["warnings"]) == (["station"], [])
+    assert "has no station 'north'" in cli("audit", plant, EPANET[1], "--station", "north").err
+
+
+def test_the_terminal_says_when_the_band_includes_zero(cli):
+    words = "The band includes zero"
+    assert words not in cli("audit", *EPANET).out
+    assert words in cli("audit", outside("blominmaki.yaml"), outside("blominmaki.xlsx")).out
+
+
+def test_export_does_not_overwrite_the_plant_file(cli, tmp_path):
+    plant = write_plant(tmp_path, EPANET[0].read_text())
+    status, _, err = cli("export", plant, "--out", plant, "--data", tmp_path)
+    assert (status, "end the name in .csv" in err) == (2, True)
+    assert plant.read_text() == EPANET[0].read_text()

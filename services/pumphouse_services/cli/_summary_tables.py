@@ -17,7 +17,9 @@ def print_summary(plant: Plant, summary: Summary) -> None:
     out.print(f"{plant.site.name}: {start} to {end} ({plant.site.timezone})", style="bold")
     for name, figures in summary["stations"].items():
         out.print(f"\n{plant.stations[name].title}", style="bold underline")
-        if figures["pumps"]:
+        if figures["pumps"] and _nothing_known(figures):
+            out.print("Nothing is known of its pumps in this period.")
+        elif figures["pumps"]:
             _print_energy(out, plant.stations[name], figures, summary["currency"] or "")
             _print_pumps(out, figures["pumps"])
         if figures["dictating_points"]:
@@ -26,6 +28,11 @@ def print_summary(plant: Plant, summary: Summary) -> None:
         out.print()
     for warning in summary["warnings"]:
         out.print(f"Warning: {warning['message']}", style="yellow", soft_wrap=True)
+
+
+def _nothing_known(figures: Summary) -> bool:
+    pumps = (pump[key] for pump in figures["pumps"].values() for key in ("running_hours", "energy_kwh", "volume_m3"))
+    return all(value is None for value in (figures["metered_kwh"], figures["volume_m3"], *pumps))
 
 
 def _print_energy(out: Console, station: Station, figures: Summary, currency: str) -> None:
@@ -57,6 +64,8 @@ def _print_energy(out: Console, station: Station, figures: Summary, currency: st
     energy = table(("", "", ""), rows)
     energy.columns[2].justify = "left"
     out.print(energy)
+    if saved_kwh and abs(saved_kwh) <= figures["saved_uncertainty_kwh"]:
+        out.print("The band includes zero, so these data show neither a saving nor a loss.")
     baselines = {f"{kind} (chosen)" if own["chosen"] else kind: own for kind, own in figures["baselines"].items()}
     _print_savings(out, "Baseline", baselines, currency if station.tariff else None)
     if fit := figures["baselines"].get("measured", {}).get("fit"):

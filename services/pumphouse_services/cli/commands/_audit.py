@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from pumphouse_services.cli._history_options import Calibration, Files, Out
+from pumphouse_services.cli._history_options import Calibration, Files, Out, Stations
 from pumphouse_services.cli._options import From, Json, PlantFile, To
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ def audit(
     files: Files,
     start: From = None,
     end: To = None,
+    stations: Stations = None,
     calibration: Calibration = None,
     as_json: Json = False,
     out: Out = None,
@@ -41,9 +42,10 @@ def audit(
     from pumphouse_services.cli._summary_tables import print_summary
     from pumphouse_services.reports._audited import report_of_files
     from pumphouse_services.reports._forms import form_of
-    from pumphouse_services.reports._report import Input, plant_inputs
+    from pumphouse_services.reports._report import Input, chosen_stations, plant_inputs
 
     plant = load_plant(plant_file, need_secrets=False, calibration=calibration)
+    plant.stations = {station.id: station for station in chosen_stations(plant, stations)}
     asked, paths = parse_period(start, end, plant.site.zone), list(sized_files(files))
     with report_files(out or (), paths) as write:
         history = read_history(plant, paths)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from pumphouse._errors import InputError
 from pumphouse_services.cli._options import DEFAULT_DATA, AllowRoot, Data, DatabaseUrl, From, PlantFile, To
 
 
@@ -30,6 +31,8 @@ def export(
     from pumphouse_services.store._database import open_database
     from pumphouse_services.store._samples import iter_samples
 
+    if out.suffix.lower() != ".csv":  # which also keeps a slip from overwriting the plant file
+        raise InputError(f"--out {out}: an export is a CSV file; end the name in .csv")
     plant = load_plant(plant_file, need_secrets=False)
     period = parse_period(start, end, plant.site.zone)
     count = 0

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field
 
 from pumphouse._errors import InputError
 from pumphouse.hydraulics._calibration import Calibration
+from pumphouse.hydraulics._pump import PumpModel
 from pumphouse.plant._fields import FaultError, Section, suggest
 from pumphouse.plant._learned import Learned
 from pumphouse.plant._plant import Plant
@@ -17,6 +18,7 @@ from pumphouse.plant._yaml import read_document
 
 FORMAT = 1
 FORMAT_KEY = "calibration_format"
+MOST_DEPARTURE = 0.2  # from the catalogue: more is seldom wear
 
 _FITTED_TO: Any = {
     "curve": {"flow", "head", "shaft_power", "efficiency"},
@@ -105,3 +107,10 @@ def _faults(plant: Plant, name: str, entry: _StationEntry) -> list[FaultError]:
             continue
         faults.append(FaultError(message, "stations", name, "pumps", pump))
     return faults
+
+
+def beyond_wear(model: PumpModel) -> bool:
+    """Whether a calibration moved a pump further than wear does. A nameplate's curve was only a guess."""
+    if (fit := model.calibration) is None or (model.catalogue or model).curve.estimated:
+        return False
+    return max(abs(fit.head_factor - 1), abs(fit.power_factor - 1)) > MOST_DEPARTURE

@@ -129,7 +129,7 @@ def test_a_period_with_no_data_claims_nothing(cli, inputs, tmp_path):
     assert cli("audit", *inputs, "--from", "2026-10-27", "--to", "2026-10-29", *outs).status == 0
     text, book = words(tmp_path / "r.html"), Book(tmp_path / "r.xlsx")
     assert "Energy saved – not known" in text
-    assert "missing or bad 48.00 100.0 %" in text
+    assert "missing, bad or impossible 48.00 100.0 %" in text
     assert not re.search(r"\b(nan|None|inf)\b", text)
     lead = book.table("Saving", header_row=3)[0]
     assert (lead["Saved, kWh"], lead["Coverage"], book.table("Intervals")) == (None, 0, [])

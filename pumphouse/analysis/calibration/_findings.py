@@ -11,9 +11,9 @@ from pumphouse._errors import Notice
 from pumphouse.analysis.calibration._calibrate import LEAST_HOURS, LEAST_POINTS, StationFit
 from pumphouse.analysis.calibration._fit import HEAD, LEAST_FLOW_SPAN, LEAST_SPEED_SPAN, POWER
 from pumphouse.analysis.calibration._predict import predict
+from pumphouse.plant._calibration import MOST_DEPARTURE, beyond_wear
 
 _MOST_OUTLIERS = 0.1  # of the time
-_MOST_DEPARTURE = 0.2  # from the catalogue: more is seldom wear
 _MOST_EFFICIENCY = 0.93
 
 
@@ -107,14 +107,12 @@ def _of_pump(found: StationFit, index: int, name: str) -> Iterator[tuple[str, st
     }
     for what in own.undetermined:
         yield f"undetermined_{what}", reasons[what]
-    curve = own.curve(found.catalogue.pumps[name].model.curve)
-    if curve.best_efficiency > _MOST_EFFICIENCY:
+    model = found.catalogue.pumps[name].model.with_calibration(own)
+    if model.curve.best_efficiency > _MOST_EFFICIENCY:
         yield (
             "implausible",
             "the fit is more efficient than a pump can be. Check the meters, their units and measured_at.",
         )
-    elif not curve.estimated and max(abs(own.head_factor - 1), abs(own.power_factor - 1)) > _MOST_DEPARTURE:
-        text = (
-            f"the fit is over {_MOST_DEPARTURE * 100:.0f} % from the catalogue. Check the type, units and elevations."
-        )
+    elif beyond_wear(model):
+        text = f"the fit is over {MOST_DEPARTURE * 100:.0f} % from the catalogue. Check the type, units and elevations."
         yield "far_from_catalogue", text

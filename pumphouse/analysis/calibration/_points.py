@@ -58,7 +58,7 @@ def _of(state: StationState) -> Points | None:
     timeline, actual, pumps = state.timeline, actual_power(state), state.pumps.values()
     speed = np.array([pump.runs.speed for pump in pumps])
     rows = np.arange(len(timeline))[timeline.period]
-    rows = rows[(state.steady & ~np.isnan(speed.sum(axis=0)))[rows]]
+    rows = rows[(state.steady & ~state.contradictory & ~np.isnan(speed.sum(axis=0)))[rows]]
     if not len(rows):
         return None
 

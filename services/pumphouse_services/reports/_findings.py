@@ -38,7 +38,9 @@ def time_shares(report: Report, digest: Digest) -> list[tuple[str, float]]:
     if report.refusal(digest):
         return [("Excluded: the measured baseline cannot be used", period_s)]
     unclaimed_s = row["stopped_s"] + row["unsettled_s"] + row["unreachable_s"]
-    excluded = [("Excluded: a reading that the saving needs is missing or bad", period_s - row["compared_s"])]
+    excluded = [
+        ("Excluded: a reading that the saving needs is missing, bad or impossible", period_s - row["compared_s"])
+    ]
     if digest.station.baseline.kind == "measured":
         excluded = [
             ("Excluded: a flow that the reference period never saw", row["outside_s"]),

@@ -16,8 +16,8 @@ from pumphouse_services.reports._findings import BASELINES, name_of
 GENERAL = (
     "The saving is the energy that the station would have taken without frequency converters (the baseline), less"
     " the energy that it really took. It may be negative. Both cover the same time: that in which both are known.",
-    "A reading holds until the next, but never across a gap of more than three usual steps. Time with a missing or"
-    " bad reading is left out; nothing is filled in, and the saving is not scaled up to the whole period.",
+    "A reading holds until the next, but never across a gap of more than three usual steps. Time with a missing,"
+    " bad or impossible reading is left out; nothing is filled in, nor is the saving scaled up to the whole period.",
     "Pumps follow the affinity laws on their own curves, against the measured head, and lose efficiency at lower"
     " speed (Sarbu and Borza). The losses of motors and converters vary with load.",
     "Every ± is a half-width at 90 % confidence. Independent sources of error are joined as the root of their sum of"

@@ -124,3 +124,17 @@ def test_the_command_sends_a_test_and_never_shows_a_url(cli, tmp_path, hook, mon
     assert [result.status for result in results] == [0, 1, 2, 2, 2]
     for result, words in zip(results, said, strict=True):
         assert words in result.out + result.err and "s3cret" not in result.out + result.err
+
+
+def test_settled_notifications_are_forgotten_after_ninety_days(post, database):
+    def kept():
+        with database.connection() as connection:
+            return connection.execute("SELECT FROM outbox").rowcount
+
+    office = post("{all: {urls: HOOK}}")
+    office.find(condition())
+    office.send()
+    office.send(at_s=89 * 86400)
+    assert kept() == 1
+    office.find(condition("no_flow"), at_s=91 * 86400)
+    assert len(office.send(at_s=91 * 86400, rounds=1)) == kept() == 1

@@ -18,6 +18,7 @@ from pumphouse_services.store._database import Database, StoreUnavailableError
 
 _log = logging.getLogger(__name__)
 _CLAIM = timedelta(minutes=2)  # after which a message whose sender died is sent again
+_PRUNE_EVERY = timedelta(hours=1)
 
 
 class Sender:
@@ -28,11 +29,15 @@ class Sender:
         self._sending: dict[Address, Future[None]] = {}
         self._failing: set[Address] = set()
         self._stopping = threading.Event()
+        self._pruned_at: datetime | None = None
 
     def dispatch(self, connection: psycopg.Connection, now: datetime) -> None:
         """`connection` is the leader's, so only one process begins to send."""
         for address in [address for address, future in self._sending.items() if future.done()]:
             self._sending.pop(address).result()
+        if self._pruned_at is None or abs(now - self._pruned_at) >= _PRUNE_EVERY:
+            outbox.prune(connection, now)
+            self._pruned_at = now
         queues: dict[Address, list[outbox.Waiting]] = defaultdict(list)
         for waiting in outbox.due(connection, now):
             queues[waiting.address].append(waiting)

@@ -13,6 +13,7 @@ from pumphouse_services.alarms._statistics import FLOOD_WINDOW_S
 from pumphouse_services.store._journal import ENTRY_COLUMNS, Entry
 
 _GIVE_UP_AFTER = timedelta(days=1)
+_KEPT_FOR = timedelta(days=90)  # long enough to find out after an incident who was told
 
 
 @dataclass(frozen=True)
@@ -107,3 +108,8 @@ def retry(connection: psycopg.Connection, ids: Sequence[int], at: datetime) -> N
 
 def settle(connection: psycopg.Connection, ids: Sequence[int], outcome: str, now: datetime) -> None:
     connection.execute("UPDATE outbox SET outcome = %s, done_at = %s WHERE id = ANY(%s)", [outcome, now, list(ids)])
+
+
+def prune(connection: psycopg.Connection, now: datetime) -> None:
+    """Forgets notifications that were settled long ago. Their alarms stay in the journal."""
+    connection.execute("DELETE FROM outbox WHERE done_at < %s", [now - _KEPT_FOR])

@@ -121,7 +121,7 @@ def test_the_fixed_pump_starts_with_its_valve_open_and_it_is_judged_alike_live_a
         assert found.value == pytest.approx(pump.flow_m3h, abs=150)
         assert "Throttle P2" in english(found)
         times.append((time_ns - begun_ns) / SECOND_NS)
-    assert times[0] == times[1] < 90
+    assert times[0] == times[1] < 65
 
 
 def test_a_stopped_pump_suppresses_its_alarm_until_it_runs_again(rehearse):

@@ -9,6 +9,7 @@ site:
 tariff:
   currency: UAH
   price: 5.75                      # for one kWh; hours in no zone have factor 1
+  co2_kg_per_kwh: 0.3
   zones:
     night: {factor: 0.411, hours: ["23:00-07:00"]}
     peak: {factor: 1.5, hours: ["08:00-11:00", "20:00-22:00"]}
@@ -71,6 +72,7 @@ stations:
         device: drive              # frequency, power, energy, current, running and fault, from its profile
       P2:
         type: D2500-62             # no converter: direct on line
+        ramp: 5 s
         signals:
           power: {device: meters, register: 2, table: input, type: float32, order: CDAB, unit: kW}
           current: {device: meters, register: 4, table: input, type: float32, order: CDAB, unit: A}

@@ -106,6 +106,7 @@ class PlantAlarms(StationAlarms):
     collector_silent: Tuning | None = None
     database_unreachable: Tuning | None = None
     notification_failing: Tuning | None = None
+    plant_refused: Tuning | None = None
     spool_filling: Limited[Share, Share] | None = None
 
     @model_validator(mode="after")

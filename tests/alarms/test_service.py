@@ -13,12 +13,14 @@ from support.net import free_port, wait_for
 from support.simulator import MONDAY_NS, plant_from
 
 from pumphouse._readings import SECOND_NS, Quality, Series
+from pumphouse.plant._alarms import Tuning
 from pumphouse_services.alarms import _service
 from pumphouse_services.alarms._service import alarming
+from pumphouse_services.alarms._texts import english
 from pumphouse_services.alarms._watch import Watch
 from pumphouse_services.store import _alarms as alarms
 from pumphouse_services.store._database import Database
-from pumphouse_services.store._health import Heartbeat, SpoolStatus
+from pumphouse_services.store._health import Heartbeat, SpoolStatus, write_heartbeat
 from pumphouse_services.store._journal import journal
 from pumphouse_services.store._samples import write_readings, write_samples
 from pumphouse_services.store._watch import leading
@@ -144,6 +146,25 @@ def test_lost_data_holds_an_alarm_across_a_restart(database, make_plant):
     [alarm] = alarms.present_alarms(database)
     assert (alarm.state, alarm.active, alarm.stale, alarm.value) == ("unacknowledged", True, True, 20.0)
     watch_for(database, make_plant("5 s"), 90, 110)
+    assert events(database) == ["raised", "returned"]
+
+
+def test_a_refused_edit_of_the_plant_file_raises_one_alarm_until_it_is_mended(database, make_plant):
+    def beat(problem):
+        for role in ("collector", "scheduler"):
+            write_heartbeat(database, Heartbeat(role, "one", plant_problem=problem))
+
+    plant = make_plant()
+    plant.alarms.plant_refused = Tuning(on_delay="5 s")
+    poll_at(database, range(60), 30.0)
+    beat("line 7: password: hunter2")
+    watch_for(database, plant, 0, 10)
+    watch_for(database, plant, 10, 20)
+    [alarm] = alarms.present_alarms(database)
+    assert (alarm.kind, events(database)) == ("plant_refused", ["raised"])
+    assert "pumphouse check" in english(alarm) and "hunter2" not in repr(alarm)
+    beat(None)
+    watch_for(database, plant, 20, 25)
     assert events(database) == ["raised", "returned"]
 
 

@@ -17,12 +17,14 @@ class Rehearsal:
         self.utility, self.now_ns, self.step_s = Utility(seed), start_ns, step_s
         self.plant = plant_from(edit(self.utility.plant_text(step_s)), folder)
         self.reports, self.down, self.dropped, self._recent = [], set(), set(), {}
+        self.distort = lambda name, values: values  # what a site's instruments do to the true readings
         self.restart()
 
     def restart(self, stored=()):
         stored = {alarm.key: alarm for alarm in stored}
         self.monitors = [StationMonitor(self.plant, station, stored) for station in self.plant.stations.values()]
         self.links = LinkMonitor(self.plant, stored)
+        self._steps_s = {name: step_s for one in self.monitors for name, step_s in one.steps_s.items()}
 
     def run(self, minutes):
         """Gives the keys of the alarms that were raised. Signals in `dropped` get no readings at all."""
@@ -49,6 +51,8 @@ class Rehearsal:
         )
 
     def _joined(self, name, series):
-        before = self._recent.get(name, Series.empty())
-        time_ns, value = np.append(before.time_ns, series.time_ns), np.append(before.value, series.value)
-        return Series.of(time_ns, value, step_s=self.step_s)
+        """A device that the plant file polls less often than the rehearsal steps gives fewer readings."""
+        before, step_s = self._recent.get(name, Series.empty()), self._steps_s.get(name, self.step_s)
+        polled = slice(None, None, round(step_s / self.step_s))
+        time_ns, value = series.time_ns[polled], self.distort(name, series.value[polled])
+        return Series.of(np.append(before.time_ns, time_ns), np.append(before.value, value), step_s=step_s)

@@ -67,6 +67,21 @@ class Duty:
             )
         return verdicts
 
+    def by_curves_alone(self, name: str) -> Flags:
+        """Where no flow meter, its own or the station's, bears on a pump's flow."""
+        state, own_m3h = self.state, self.state.pumps[name].evidence.meter_m3h
+        metered = [] if own_m3h is None else [~np.isnan(own_m3h)]
+        if state.meter_m3h is not None:  # it can be shared out only among pumps that are known to run
+            metered.append(~np.isnan(state.meter_m3h) & state.running_set_known)
+        return ~state.any(metered)
+
+    def catalogue_doubt_m3h(self, name: str) -> Floats:
+        """How far off a flow may be that rests on nothing but curves which were never fitted to this pump."""
+        pump = self.state.pumps[name]
+        if pump.pump.model.calibrated:
+            return np.zeros(len(self.timeline))
+        return np.where(self.by_curves_alone(name), known_or(pump.flow_sigma_m3h, 0.0), 0.0)
+
     def by_power(self, name: str) -> Estimate:
         """A pump's flow by its power alone, which is all that sees a shut valve between the pump and the gauge."""
         if name not in self._by_power:

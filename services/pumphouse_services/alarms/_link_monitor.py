@@ -117,7 +117,8 @@ class LinkMonitor:
         named = kind == "link_lost" and subject in plant.stations
         own = [plant.stations[subject if named else ids[0]]] if named or len(ids) == 1 else []
         place = [station.title for station in own] + ([] if named or not subject else [subject.removeprefix("//")])
-        step_s = max(plant.devices[device].every_s for device in devices)
+        # A lost link silences its devices' own alarms, so it must come no later than the quickest of them would.
+        step_s = min(plant.devices[device].every_s for device in devices)
         return make_rule(
             kind,
             own[0].id if len(ids) == 1 else "",

@@ -40,10 +40,13 @@ def zone(duty: Duty, name: str, rule: Rule) -> Finding:
     model, speed = state.pump.model, state.runs.speed
     edge_m3h = model.zone_m3h[side > 0] * speed
     verdicts = duty.agreed(name, lambda pump: judge(side * (pump.flow_m3h - edge_m3h), rule.dead_band * edge_m3h))
-    if (verdicts == Verdict.BEYOND).any():  # no flow has an alarm of its own
-        verdicts[(state.flow_m3h < model.no_flow_m3h * speed) | duty.shut_in(name)] = Verdict.WAIT
+    if (beyond := verdicts == Verdict.BEYOND).any():
+        verdicts[beyond & (side * (state.flow_m3h - edge_m3h) < duty.catalogue_doubt_m3h(name))] = Verdict.BAND
+        idle = (state.flow_m3h < model.no_flow_m3h * speed) | duty.shut_in(name)  # no flow has an alarm of its own
+        verdicts[idle] = Verdict.WAIT
     verdicts = duty.while_running(name, verdicts)
-    return Finding(verdicts, state.flow_m3h, edge_m3h, "m3/h", {"advice": partial(_advice, duty, verdicts)})
+    parameters = {"advice": partial(_advice, duty, verdicts), "estimated": duty.by_curves_alone(name)}
+    return Finding(verdicts, state.flow_m3h, edge_m3h, "m3/h", parameters)
 
 
 def _advice(duty: Duty, verdicts: Verdicts, row: int) -> object:

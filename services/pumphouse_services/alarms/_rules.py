@@ -39,6 +39,7 @@ DEFAULTS = {
     "database_unreachable": Defaults("high", 30, 10),
     "spool_filling": Defaults("high", 10, 30, 0.1, 0.5),
     "notification_failing": Defaults("medium", 300, 60),
+    "plant_refused": Defaults("medium", 300, 0),
     "limit_low": Defaults("medium", 30, 30),
     "limit_high": Defaults("medium", 30, 30),
 }

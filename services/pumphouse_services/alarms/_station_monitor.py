@@ -25,6 +25,7 @@ Check = Callable[..., Finding]  # of a duty, and the keyword `rule`
 LONGEST_PAUSE_S = 10.0
 _CALIBRATED_EXCESS = 0.04  # of power, where the curve has been fitted to this very pump
 _USER_BAND = 0.02  # of the limit
+_GAUGES = ("flow", "suction", "discharge", "head")
 _OUTLAST_RAMP = ("zone_left", "zone_right", "no_flow", "cavitation")  # a stop is known only once its ramp is over
 
 
@@ -38,6 +39,9 @@ class StationMonitor:
         self.settle_s = {
             name: pump.ramp_s + _pump_step_s(pump, self.steps_s, step_s) for name, pump in station.pumps.items()
         }
+        # Until its next reading, a gauge that is polled seldom still shows how things were before a start or a stop.
+        gauges = (station.signals[name].id for name in _GAUGES if name in station.signals)
+        self._lag_s = max([0.0, *self.settle_s.values(), *(self.steps_s.get(gauge, 0.0) for gauge in gauges)])
         self.signals = SignalMonitor(plant, station, stored)
         checks = (pair for owner in owners_of(plant, station) for pair in self._checks_of(owner))
         self._checks = [(Watched(rule, stored), check) for rule, check in checks if rule.enabled and self.steps_s]
@@ -73,7 +77,8 @@ class StationMonitor:
                 yield owner.rule(kind), partial(pressure, point=section)
         else:
             if "flow" in section.signals and section.pumps:
-                yield owner.rule("meter_mismatch"), meter_mismatch
+                on_delay_s = max(DEFAULTS["meter_mismatch"].on_delay_s, 2 * self._lag_s)
+                yield owner.rule("meter_mismatch", on_delay_s=on_delay_s), meter_mismatch
             for rule in map(owner.rule, ("level_low", "level_high")):
                 if rule.limit is not None and "level" in section.signals:
                     yield rule, partial(signal_limit, owner=section, name="level")
@@ -93,7 +98,7 @@ class StationMonitor:
         for kind, check in checks.items():
             defaults = {}
             if kind in _OUTLAST_RAMP:
-                defaults["on_delay_s"] = max(DEFAULTS[kind].on_delay_s, max(self.settle_s.values()) + 5)
+                defaults["on_delay_s"] = max(DEFAULTS[kind].on_delay_s, self._lag_s + 5)
             if kind == "efficiency_loss" and pump.model.calibrated and (fit := pump.model.calibration):
                 defaults["limit"] = max(_CALIBRATED_EXCESS, 2 * fit.power_doubt)
             if pumps.applies(kind, self.station, pump):

@@ -69,6 +69,8 @@ def describe(facts: Facts, wording: Wording) -> Description:
     )
     if code := int(given.get("code") or 0):
         finding += " " + wording.text("Its code is {code}.", code=f"{code} (0x{code:04X})" if code > 0 else code)
+    if given.get("estimated"):
+        finding += " " + wording.text("No meter shows this flow: it is worked out from the pump's curves.")
     return Description(
         ", ".join(given.get("place", [])), wording.text(words.title), finding, _cure(facts, words, wording)
     )

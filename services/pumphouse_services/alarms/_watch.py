@@ -59,13 +59,17 @@ class Watch:
             )
             for address in addresses(plant)
         }
+        self._edit = Watched(make_rule("plant_refused", "", "", [], [plant.alarms]), stored)
+        self._edit_refused = False
         self._ticked_ns, self._heard_ns = now_ns, 0
         self.failures: dict[str, str] = {}  # by station
         self._retire_unwatched(stored.values(), now_ns)
 
     def tick(self, now_ns: int) -> None:
         if abs(now_ns - self._heard_ns) >= BEAT_S * SECOND_NS / 2:
-            self._links.hear(read_heartbeats(self._database))
+            beats = read_heartbeats(self._database)
+            self._links.hear(beats)
+            self._edit_refused = any(beat.alive and beat.plant_problem for beat in beats)
             self._heard_ns = now_ns
         reports = self._look_at_stations(now_ns)
         start_ns, self._ticked_ns = _resumed_ns(self._ticked_ns, now_ns), now_ns
@@ -75,6 +79,7 @@ class Watch:
         refusing = failing(self._connection) if self._routes else {}
         for address, watched in self._routes.items():
             reports += watched.take_one(start_ns, now_ns, Verdict.BEYOND if address in refusing else Verdict.CLEAR)
+        reports += self._edit.take_one(start_ns, now_ns, Verdict.BEYOND if self._edit_refused else Verdict.CLEAR)
         if reports:
             found = [(to_datetime(report.time_ns), report.condition) for report in reports]
             record(self._connection, found, self._plant.notifications)
@@ -111,7 +116,8 @@ class Watch:
 
     def _retire_unwatched(self, stored: Iterable[Alarm], now_ns: int) -> None:
         stations = (one for post in self._posts for one in post.monitor.watched)
-        keys = {one.rule.key for one in (*stations, *self._links.watched, *self._routes.values()) if one.rule.enabled}
+        watched = (*stations, *self._links.watched, *self._routes.values(), self._edit)
+        keys = {one.rule.key for one in watched if one.rule.enabled}
         keys |= {f"spool_filling:{beat.instance}" for beat in read_heartbeats(self._database)}
         gone = [alarm.key for alarm in stored if alarm.key not in keys and alarm.kind != "database_unreachable"]
         self._change(gone, retire, now_ns)

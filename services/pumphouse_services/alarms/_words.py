@@ -92,7 +92,10 @@ WORDS = {
         "share",
         mark("Flow meter disagrees with the pumps"),
         mark("The meter shows {meter} and the pumps' curves give {curves}: {value} apart; the limit is {limit}."),
-        mark("Check the flow meter and the pressure gauges, then look for an open bypass or a leaking check valve."),
+        mark(
+            "Check the flow meter and the pressure gauges, then look for an open bypass or a leaking check valve."
+            " If all are sound, the pumps differ from their curves: run pumphouse calibrate."
+        ),
     ),
     "efficiency_loss": Words(
         "share",
@@ -165,6 +168,15 @@ WORDS = {
         mark("Notifications are not getting through"),
         mark("Sending has failed for {value}; the limit is {limit}."),
         mark("Watch the console until it is mended. Check the network and the URL, then run pumphouse notify."),
+    ),
+    "plant_refused": Words(
+        "duration",
+        mark("Edited plant file refused"),
+        mark("It has been refused for {value}; the limit is {limit}."),
+        mark(
+            "Read the reason on the Health page or from pumphouse check, and mend the file. The earlier one stays"
+            " in use, but the service would not start again with this one."
+        ),
     ),
     "limit_low": Words(
         "",

@@ -5,7 +5,7 @@ from urllib.parse import quote
 import pytest
 from playwright.sync_api import expect
 from support.alarms import put_alarm
-from support.console import NASTY, NASTY_TITLE, console_plant, fill, served
+from support.console import NASTY, NASTY_TITLE, console_plant, fill, served, station
 
 from pumphouse_services.console._navigation import PAGES
 from pumphouse_services.console.access._secrets import hash_password
@@ -43,6 +43,17 @@ def test_names_stay_text_and_pages_fit_a_phone_with_no_internet(plant, database,
         page.goto("about:blank")
     assert complaints == []
     assert all(url.startswith(console.address) for url in asked)
+
+
+def test_an_alarm_leaves_room_for_its_points_name_on_the_overview(tmp_path, database, page):
+    plant = console_plant(tmp_path, {"north": station("North", point_name="Hill Street")})
+    fill(database, plant, town_pressure=20.0)
+    put_alarm(database, "pressure_low", "north/town", priority="high")
+    page.set_viewport_size({"width": 1280, "height": 800})
+    with served(plant, database, demo=True) as console:
+        page.goto(console.address)
+        assert page.locator(".pressures a").bounding_box()["height"] < 30  # one line
+        page.goto("about:blank")
 
 
 def test_updates_keep_zoom_focus_and_typing_and_a_lost_server_shows(plant, database, page):

@@ -5,6 +5,7 @@ import html
 import io
 import json
 import re
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ from support.translations import translation_faults
 
 import pumphouse_services.console
 from pumphouse_services.console._navigation import PAGES
+from pumphouse_services.store._health import Heartbeat
 
 PATHS = [*(page.path for page in PAGES), "/alarms/journal", "/alarms/statistics", "/savings?station=north"]
 
@@ -126,11 +128,30 @@ def test_the_savings_page_equals_the_api_and_gives_the_report(tmp_path, database
         assert f"Saved {saved:,.0f} ± {band:,.0f} kWh" in words(page)
         _, upper, running = json.loads(re.findall("data-figure='([^']*)'", page.text)[1])["data"]
         assert (running["y"][-1], upper["y"][-1]) == approx((saved, saved + band))
+        assert len(running["y"]) <= 12  # the ten hours that have data, and no level line before them
         report = console.http.get("/savings/report?period=24h")
         assert f"{saved:,.0f}" in report.text
         assert report.headers["content-disposition"].startswith("attachment")
         assert console.http.get("/savings/report?form=xlsx").content.startswith(b"PK")
         assert console.http.get("/savings/report?from=soon").status_code == 400
+
+
+def test_the_savings_page_gives_payback_and_co2(tmp_path, database):
+    since = (datetime.now(UTC) - timedelta(days=9)).date().isoformat()
+    plant = console_plant(tmp_path, {"north": station("North") | {"investment": {"cost": 2e6, "date": since}}})
+    fill(database, plant, minutes=range(-8 * 1440 - 10, -10))
+    with served(plant, database, demo=True) as console:
+        text = words(console.http.get("/savings?period=30d"))
+        saved_kwh = console.http.get(f"/api/v1/stations?from={since}").json()["stations"]["north"]["saved_kwh"]
+    assert f"CO₂ avoided {saved_kwh * 0.4:,.0f} kg" in text
+    assert f"Repaid since {since} {saved_kwh * 5 / 2e4:.1f} %" in text
+    assert f"Payback at this pace, years {2e6 / (saved_kwh * 5 / 8 * 365.25):.1f} Repaid in full by" in text
+
+
+def test_health_says_what_became_of_a_broken_edit(tmp_path, database):
+    beats = [Heartbeat("scheduler", plant_problem="line 7: unknown key")]
+    with served(console_plant(tmp_path), database, demo=True, local=lambda: beats) as console:
+        assert "the earlier one stays in use. line 7: unknown key" in words(console.http.get("/system"))
 
 
 def test_the_export_holds_no_formula(tmp_path, database):

@@ -50,7 +50,7 @@ def console_plant(folder, stations=None, **site):
     nasty["signals"][NASTY] = {"device": "plc", "register": 0, "unit": NASTY}
     content = {
         "site": {"name": "Waterworks", "timezone": "Europe/Kyiv", **site},
-        "tariff": {"currency": "UAH", "price": 5},
+        "tariff": {"currency": "UAH", "price": 5, "co2_kg_per_kwh": 0.4},
         "pump_types": {"pump": copy.deepcopy(PUMP_TYPE)},
         "devices": {"plc": {"modbus": "tcp://127.0.0.1:5020"}},
         "stations": stations or {"north": station("North"), NASTY: nasty},

@@ -55,9 +55,12 @@ def energy_chart(wording: Wording, edges_ns: Ints, energy: Table, band_share: fl
 
 
 def running_chart(wording: Wording, edges_ns: Ints, energy: Table, band_share: float) -> charts.Figure:
-    saved_kwh = np.append(0, np.cumsum(energy["baseline_kwh"] - energy["actual_kwh"]))
-    band_kwh = np.append(0, np.cumsum(energy["baseline_kwh"])) * band_share
-    times, hover = charts.clock_times(wording, edges_ns), charts.hover(0, wording.measure("energy").unit)
+    """It is drawn only as far as there are data: a level line beyond them would claim that nothing was saved."""
+    compared = np.flatnonzero(energy["compared_s"] > 0)
+    known = slice(compared[0], compared[-1] + 2) if len(compared) else slice(0)
+    saved_kwh = np.append(0, np.cumsum(energy["baseline_kwh"] - energy["actual_kwh"]))[known]
+    band_kwh = np.append(0, np.cumsum(energy["baseline_kwh"]))[known] * band_share
+    times, hover = charts.clock_times(wording, edges_ns[known]), charts.hover(0, wording.measure("energy").unit)
     low, high = charts.numbers(saved_kwh - band_kwh), charts.numbers(saved_kwh + band_kwh)
     traces = [
         *charts.band(times, low, high, name=wording.text("90 % band")),

@@ -35,7 +35,7 @@ LoadPlugin modbus
 
 
 def collectd_us(ports: list[int], seconds: int) -> tuple[float, float]:
-    """And the share of the due values that it wrote. It loads no plugin but these two."""
+    """And the values that it wrote a second. It loads no plugin but these two."""
     assert COLLECTD
     with tempfile.TemporaryDirectory(prefix="bench-") as name:
         folder = Path(name)
@@ -55,7 +55,7 @@ def collectd_us(ports: list[int], seconds: int) -> tuple[float, float]:
         lines = (line for path in folder.glob("csv/*/*/*") for line in path.read_text().splitlines()[1:])
         written = sum(first <= float(line.partition(",")[0]) < last for line in lines)
         assert written, (folder / "log").read_text()[-2000:]
-    return 1e6 * spent_s / written, written / (len(ports) * SIGNALS * (last - first))
+    return 1e6 * spent_s / written, written / (last - first)
 
 
 def _collectd_modbus(ports: list[int]) -> str:

@@ -1,6 +1,6 @@
 """Polling and storing 1,000 Modbus devices of 20 signals each second, beside collectd and the floor; then the ceiling.
 
-python benchmarks/poll_modbus.py [--seconds 600] [--only load|ceiling]     On Linux; about 13 minutes.
+python benchmarks/poll_modbus.py [--seconds 600] [--step-seconds 15] [--only load|ceiling]     On Linux; about 13 minutes.
 """
 
 import argparse
@@ -14,7 +14,7 @@ from _modbus_peers import COLLECTD, collectd_us, floor_us
 DEVICES, DEVICES_A_STATION = 1000, 5
 REGISTERS = [f"register: {2 * index}, type: float32" for index in range(SIGNALS)]
 ON_TIME = 0.999
-PEER_S, STEP_S = 10, 15  # of each peer, and of each step towards the ceiling
+PEER_S = 10
 CEILING_DEVICES = (2500, 3500, 5000)
 KEEPS_UP_S = 6.0  # the heartbeat that tells of the spool is itself up to 3 s old
 
@@ -39,7 +39,7 @@ def load(seconds: int) -> bool:
         peers = {"bare pymodbus and COPY": floor_us(ports, min(seconds, PEER_S))}
         if COLLECTD:
             peers["collectd"], written = collectd_us(ports, min(seconds, PEER_S))
-            row("collectd, due values written", 100 * written, "%")
+            row("collectd wrote", written, "values/s")
         else:
             absent("collectd", "apt-get install --no-install-recommends collectd-core libmodbus5")
     met = [
@@ -82,11 +82,12 @@ def ceiling(seconds: int) -> bool:
 def main() -> bool:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=int, default=600)
+    parser.add_argument("--step-seconds", type=int, default=15, help="of each step towards the ceiling")
     parser.add_argument("--only", choices=["load", "ceiling"])
     options = parser.parse_args()
     allow_many_sockets()
     met = options.only == "ceiling" or load(options.seconds)
-    return (options.only == "load" or ceiling(min(options.seconds, STEP_S))) and met
+    return (options.only == "load" or ceiling(options.step_seconds)) and met
 
 
 if __name__ == "__main__":

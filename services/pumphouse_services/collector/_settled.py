@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from pumphouse_services.collector._spool import Batch, Spool
 
-MOST_BYTES = 8_000_000  # about a minute of 20,000 values a second
+MOST_BYTES = 8_000_000  # half a minute or more of 20,000 values a second
 
 
 class Settled:

@@ -48,6 +48,7 @@ def _findings(station: Station, totals: Totals, period_s: float) -> Iterator[tup
     yield from meter_findings(station, totals)
     yield from _model_findings(station, row)
     yield from _claim_findings(station, totals, period_s)
+    yield from _point_findings(totals, period_s)
     baseline = station.baseline
     if baseline.kind == "on_off" and not baseline.has_system_curve and baseline.learned.resistance is None:
         text = (
@@ -129,6 +130,14 @@ def _claim_findings(station: Station, totals: Totals, period_s: float) -> Iterat
             yield "no_flow", text
 
 
+def _point_findings(totals: Totals, period_s: float) -> Iterator[tuple[str, str]]:
+    """A gauge that fell silent while the rest of the station was heard leaves a compliance that looks whole."""
+    for name, point in totals.points.items():
+        if 0 < point["known_s"] < totals.station["compared_s"] / 2:
+            share = _percent(point["known_s"] / period_s)
+            yield "point_coverage", f"the compliance of {name} rests on {share} of the period. Check its gauge."
+
+
 def _missing(station: Station, totals: Totals, period_s: float) -> str:
     """Names what was known for the least time."""
     known_s = {f"whether {name} runs": pump["known_s"] for name, pump in totals.pumps.items()}
@@ -141,6 +150,8 @@ def _missing(station: Station, totals: Totals, period_s: float) -> str:
         return "There are no readings of its pumps."
     what, seconds = min(known_s.items(), key=lambda item: item[1])
     least = f"Least known is {what}: {_percent(seconds / period_s)} of the time."
+    if not seconds:
+        least += " Check that signal's source and unit: a reading that cannot be true counts as unknown."
     # What is lost beyond all the gaps together was lost with every reading there.
     unexplained_s = period_s - totals.station["compared_s"] - sum(max(period_s - s, 0.0) for s in known_s.values())
     if unexplained_s <= _WORTH_A_WORD * period_s:

@@ -42,7 +42,10 @@ def _degrees(*, difference: bool) -> BeforeValidator:
         if not (match := _TEMPERATURE.fullmatch(str(text))):
             raise ValueError(f"'{text}' is not a temperature; write a number and its unit, such as 18 degC, degF or K")
         zero, degree = {"F": (32.0, 5 / 9), "K": (273.15, 1.0)}.get(match[2], (0.0, 1.0))
-        return (float(match[1].replace("−", "-")) - (0.0 if difference else zero)) * degree
+        celsius = (float(match[1].replace("−", "-")) - (0.0 if difference else zero)) * degree
+        if not difference and celsius < -273.15:
+            raise ValueError(f"'{text}' is below absolute zero; check the number and its unit")
+        return celsius
 
     return BeforeValidator(read)
 

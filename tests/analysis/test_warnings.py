@@ -82,3 +82,12 @@ def test_evaluate_takes_a_period_as_text_or_dates(start):
 def test_evaluate_refuses_bad_arguments_clearly(change, message):
     with pytest.raises(InputError, match=message):
         evaluate(**{"station": make_station(), "readings": duty(), **change})
+
+
+def test_a_compliance_that_rests_on_a_few_readings():
+    readings = duty(town_pressure=np.where(np.arange(60) < 6, 30, np.nan))
+    assert "town rests on 10.0 % of the period" in warned(readings)["point_coverage"]
+
+
+def test_a_speed_in_the_wrong_unit_points_to_the_unit():
+    assert "Check that signal's source and unit" in warned(duty(P1_frequency=1290.0))["no_data"]

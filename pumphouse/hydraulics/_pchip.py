@@ -38,4 +38,5 @@ def _inner_slopes(widths: Floats, chords: Floats) -> Floats:
 def _end_slope(widths: Floats, chords: Floats) -> float:
     """That of the parabola through the first three points, kept within the bounds that rule out an overshoot."""
     slope = chords[0] + widths[0] * (chords[0] - chords[1]) / (widths[0] + widths[1])
-    return float(np.clip(slope, *sorted([0.0, 3 * chords[0]])))
+    least, most = sorted([0.0, 3 * chords[0]])
+    return float(np.clip(slope, least, most))

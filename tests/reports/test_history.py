@@ -28,6 +28,9 @@ def test_stored_minutes_and_hours_are_those_evaluated(database, tmp_path):
     hours = read_results(database, station, *period, "hour")  # the first has two tariff zones
     assert hours.time_ns.tolist() == [T0 - HOUR_NS, T0]
     assert hours.station["actual_kwh"] == pytest.approx(readings["north/P1/power"].value.reshape(2, 60).mean(axis=1))
+    few = read_results(database, station, *period, "hour", {"energy_kwh"})
+    assert (few.time_ns.tolist(), few.station, list(few.pumps["P1"])) == ([T0 - HOUR_NS, T0], {}, ["energy_kwh"])
+    assert few.pumps["P1"]["energy_kwh"] == pytest.approx(hours.station["actual_kwh"])
 
 
 @pytest.mark.parametrize(

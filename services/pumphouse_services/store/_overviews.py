@@ -41,20 +41,13 @@ def energy_between(database: Database, stations: Sequence[str], edges_ns: Sequen
 
 
 def minutes_out_of_band(database: Database, station: str, point: str, start_ns: int, end_ns: int) -> tuple[Ints, Table]:
-    """What `pressure_episodes` needs. The hours say which minutes are worth reading."""
-    own = "station = %(station)s AND point = %(point)s AND (low_s > 0 OR high_s > 0)"
+    """What `pressure_episodes` needs. These minutes have an index of their own."""
     arrays = ", ".join(f"array_send(array_agg(coalesce({name}, 'NaN') ORDER BY time))" for name in _BEYOND)
-    bounds = {"first_hour": start_ns // HOUR_NS * HOUR_NS, "start": start_ns, "end": end_ns}
     with database.connection() as connection:
         [(times, *columns)] = connection.execute(
-            f"""SELECT array_send(array_agg(time ORDER BY time)), {arrays} FROM (
-                SELECT time AS hour FROM point_hour WHERE {own} AND time >= %(first_hour)s AND time < %(end)s
-            ) AS hours, LATERAL (
-                SELECT time, {", ".join(_BEYOND)} FROM point_minute WHERE {own}
-                    AND time >= hour AND time < hour + interval '1 hour' AND time >= %(start)s AND time < %(end)s
-                OFFSET 0  -- keeps the planner from reading every minute
-            ) AS minutes""",
-            {"station": station, "point": point} | {name: to_datetime(at_ns) for name, at_ns in bounds.items()},
+            f"SELECT array_send(array_agg(time ORDER BY time)), {arrays} FROM point_minute"
+            " WHERE station = %s AND point = %s AND (low_s > 0 OR high_s > 0) AND time >= %s AND time < %s",
+            [station, point, to_datetime(start_ns), to_datetime(end_ns)],
             binary=True,
             prepare=False,
         )

@@ -150,5 +150,6 @@ CREATE TABLE point_minute (
     point text NOT NULL,
     PRIMARY KEY (station, time, point)
 ) {by_time};
+CREATE INDEX ON point_minute (station, point, time) WHERE low_s > 0 OR high_s > 0;
 CREATE TABLE point_hour (LIKE point_minute, PRIMARY KEY (station, time, point));
 CREATE TABLE point_day (LIKE point_minute, PRIMARY KEY (station, time, point));

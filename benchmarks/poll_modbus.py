@@ -1,6 +1,8 @@
 """Polling and storing 1,000 Modbus devices of 20 signals each second, beside collectd and the floor; then the ceiling.
 
-python benchmarks/poll_modbus.py [--seconds 600] [--step-seconds 15] [--only load|ceiling]     On Linux; about 13 minutes.
+python benchmarks/poll_modbus.py [--seconds 600] [--step-seconds 15] [--only load|ceiling]
+
+On Linux; about 13 minutes.
 """
 
 import argparse

@@ -49,3 +49,7 @@ stations:
         max: 60 m
         signals:
           pressure: {device: meters, register: 4, type: float32, unit: bar, column: Hill}
+
+# Alarms need no settings, but show only on the console until they have a route. Try it with: pumphouse notify plant.yaml
+# notifications:
+#   duty: {urls: ["${DUTY_URL}"]}  # an Apprise URL from the environment: Telegram, e-mail, SMS or a webhook

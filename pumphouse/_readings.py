@@ -35,6 +35,7 @@ class Quality(IntEnum):
     UNCERTAIN = 11
     STALE = 12
     DENIED = 13
+    FROZEN = 14  # it has long repeated the last good value
 
     @property
     def label(self) -> str:

@@ -7,7 +7,7 @@ from support.rehearsal import Rehearsal
 from support.simulator import MONDAY_NS, site_ns, zone_of
 
 from pumphouse._clock import to_datetime
-from pumphouse._readings import SECOND_NS
+from pumphouse._readings import SECOND_NS, Quality
 from pumphouse.hydraulics._calibration import Calibration
 from pumphouse.plant._calibration import calibrated
 from pumphouse_services.alarms._states import follow
@@ -169,6 +169,17 @@ def test_a_silent_signal_is_stale_and_a_silent_collector_is_one_alarm(rehearse):
     rehearsal.dropped = {signal.id for signal in rehearsal.plant.all_signals()}
     assert rehearsal.run(60) == ["collector_silent:one"]
     assert rehearsal.active == ["collector_silent:one", "signal_stale:booster/suction"]
+
+
+def test_a_frozen_gauge_raises_no_second_alarm_when_the_collector_drops_its_repeats(rehearse):
+    rehearsal, gauge = rehearse(), "booster/oak-heights/pressure"
+    rehearsal.run(10)
+    rehearsal.utility.inject(Fault.FROZEN_SENSOR, gauge)
+    assert rehearsal.run(15) == [f"signal_frozen:{gauge}"]
+    rehearsal.qualities[gauge] = Quality.FROZEN
+    rehearsal.distort = lambda name, values: values * (float("nan") if name == gauge else 1)
+    assert rehearsal.run(10) == []
+    assert rehearsal.active == [f"signal_frozen:{gauge}"]
 
 
 def test_neither_lost_data_nor_a_frozen_gauge_clears_an_alarm(rehearse):

@@ -17,6 +17,7 @@ class Rehearsal:
         self.utility, self.now_ns, self.step_s = Utility(seed), start_ns, step_s
         self.plant = plant_from(edit(self.utility.plant_text(step_s)), folder)
         self.reports, self.down, self.dropped, self._recent = [], set(), set(), {}
+        self.qualities = {}
         self.distort = lambda name, values: values  # what a site's instruments do to the true readings
         self.restart()
 
@@ -34,7 +35,7 @@ class Rehearsal:
         self._recent = {name: series.around(end_ns - 60 * SECOND_NS, end_ns) for name, series in readings.items()}
         devices = {name: DeviceStatus(online=name not in self.down) for name in DEVICES}
         self.links.hear([Heartbeat("collector", "one", "pc-1", devices=devices)])
-        links = Links(self.links.down)
+        links = Links(self.links.down, self.qualities)
         reports = [report for monitor in self.monitors for report in monitor.look(readings, start_ns, end_ns, links)]
         reports += self.links.look(start_ns, end_ns, set().union(*(one.signals.unheard for one in self.monitors)))
         self.now_ns, self.reports = end_ns, reports

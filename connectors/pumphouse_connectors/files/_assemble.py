@@ -11,8 +11,8 @@ from pumphouse._arrays import Flags, Floats, Ints
 from pumphouse._errors import Notice
 from pumphouse._readings import HOUR_NS, SECOND_NS, Series
 from pumphouse.plant import _units as units
+from pumphouse_connectors._frozen import frozen_rows
 from pumphouse_connectors.files._clock import clock_text
-from pumphouse_connectors.files._frozen import frozen_rows
 from pumphouse_connectors.files._merge import Timeline
 from pumphouse_connectors.files._numbers import UNKNOWN
 from pumphouse_connectors.files._scan import Job, Piece

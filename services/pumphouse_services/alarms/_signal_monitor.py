@@ -55,8 +55,9 @@ class SignalMonitor:
                 if sensor.device not in silent:
                     holds = [heard(readings[signal], starts_ns) for signal in self._by_device[sensor.device]]
                     silent[sensor.device] = ~np.logical_or.reduce(holds)
-                blind = silent[sensor.device] | (sensor.device in links.down)
                 quality = links.qualities.get(sensor.id, Quality.BAD)
+                told = quality == Quality.FROZEN and sensor.frozen is not None and sensor.frozen.timer.active
+                blind = silent[sensor.device] | (sensor.device in links.down or told)
                 stale, bad = stale_and_bad(values, heard(readings[sensor.id], starts_ns), blind, quality)
                 reports += sensor.stale.take(edges_ns, stale) + sensor.bad.take(edges_ns, bad)
             if sensor.frozen:

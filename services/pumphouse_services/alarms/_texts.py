@@ -26,6 +26,7 @@ _QUALITY_WORDS = {
     "broken_wire": mark("broken wire"),
     "saturated": mark("off the scale"),
     "uncertain": mark("uncertain"),
+    "frozen": mark("stuck at one value"),
     "denied": mark("access denied"),
 }
 _MOST_DEVICES = 6

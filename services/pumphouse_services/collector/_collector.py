@@ -15,6 +15,7 @@ from pumphouse_connectors._outage_log import OutageLog
 from pumphouse_connectors._poller import Poller
 from pumphouse_connectors._pollers import Pollers, Wiring
 from pumphouse_services.collector._drain import Drain
+from pumphouse_services.collector._freezes import Freezes
 from pumphouse_services.collector._overflow import MOST_HELD, Overflow
 from pumphouse_services.collector._precision import exact_signals, rounded
 from pumphouse_services.collector._settled import Settled
@@ -47,7 +48,7 @@ class Collector:
     ) -> None:
         self._pollers = Pollers(plant, self._receive, paused=turn is not None)
         self._turn, self._standby = turn, False
-        self._exact = exact_signals(plant)
+        self._exact, self._freezes = exact_signals(plant), Freezes(plant)
         self._spool = Spool(spool_path, plant.storage.spool_bytes)
         self._overflow = Overflow()
         self._drain = Drain(self._spool, self._overflow, write, Settled(timeline))
@@ -80,6 +81,7 @@ class Collector:
     async def switch(self, plant: Plant, wiring: Wiring) -> None:
         """While it runs."""
         self._exact, self._spool.bound_bytes = exact_signals(plant), plant.storage.spool_bytes
+        self._freezes.follow(plant)
         if self._turn:
             self._turn.follow(plant)
         await self._pollers.switch(wiring)
@@ -139,6 +141,7 @@ class Collector:
 
     def _append(self, samples: Samples) -> None:
         samples, dropped = rounded(samples, self._exact), self._spool.dropped + self._overflow.dropped
+        self._freezes.mark(samples)
         try:
             if samples:
                 self._spool.append(samples)

@@ -53,6 +53,7 @@ QUALITIES = {
     Quality.UNCERTAIN: mark("Uncertain"),
     Quality.STALE: mark("Stale"),
     Quality.DENIED: mark("Access denied"),
+    Quality.FROZEN: mark("Stuck at one value"),
 }
 BASELINES = {
     "throttling": mark("Throttling"),

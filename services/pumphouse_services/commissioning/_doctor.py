@@ -71,7 +71,7 @@ def _roles(beats: list[Heartbeat]) -> Iterator[Finding]:
         yield from (Finding("failed", beat.role, f"{where}: {fault}") for fault in faults if fault)
         if not any(faults):
             waiting = f"; {spool.spool_depth:,} readings wait in its spool" if spool else ""
-            yield Finding("ok", beat.role, f"runs {where}{waiting}")
+            yield Finding("ok", beat.role, f"{'stands by' if beat.standby else 'runs'} {where}{waiting}")
 
 
 def disk_findings(plant: Plant, free_bytes: int, facts: StoreFacts | None, *, embedded: bool) -> Iterator[Finding]:

@@ -19,6 +19,10 @@ _BY_CODE = {
     "unreachable": mark("At times the curves cannot give the measured duty, and no saving is claimed then."),
     "unsettled": mark("No saving is claimed where a start or stop fell within an averaged row."),
     "extrapolated": mark("A pump ran outside its catalogue curve, which was extrapolated."),
+    "no_converter_ran": mark("No pump ran on a converter, so this figure is no converter's saving."),
+    "no_flow": mark("Pumps ran with no flow, and that time counts in the saving. Check the flow meter."),
+    "doubtful_calibration": mark("A calibration is too far from the catalogue for wear. Check units and pump types."),
+    "point_coverage": mark("A point's compliance rests on little of the period. Check its gauge."),
 }
 
 

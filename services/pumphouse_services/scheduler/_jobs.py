@@ -20,7 +20,7 @@ _log = logging.getLogger(__name__)
 # APScheduler would announce each run.
 logging.getLogger("apscheduler").setLevel(logging.WARNING)
 
-_LONGEST_PAUSE_S = 30.0
+_LONGEST_PAUSE_S = 10.0  # so that a dead scheduler's stations are taken up within 15 s
 _DESCRIBE_S = 60.0  # a measured baseline may be fitted, or a backup restored, at any time
 _REST = 4  # times as long as the fresh work took, so that live results take at most a fifth of a core
 

@@ -22,7 +22,7 @@ _log = logging.getLogger(__name__)
 
 _RETRY_S = 60.0  # for a station that failed
 _BACKLOG_S = 2.0  # of each round, at least
-_WORKERS = 2  # one station is evaluated while the server works on another
+_WORKERS = 6  # so that some station is always ready to be evaluated while the server works on others
 
 
 class RefreshError(RuntimeError):

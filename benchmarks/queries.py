@@ -21,6 +21,7 @@ from _many_stations import make_plant
 from _stored_year import PERIOD_DAYS, fill_results, fill_samples
 from _stores import NO_SERVER, OWN_SERVER, name_of
 
+from pumphouse_services.runtime._process import collect_cycles_seldom
 from pumphouse_services.store._embedded import embedded_server
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
@@ -101,5 +102,6 @@ def main(stack: ExitStack) -> bool:
 
 
 if __name__ == "__main__":
+    collect_cycles_seldom()  # as the service does
     with ExitStack() as opened:
         sys.exit(not main(opened))

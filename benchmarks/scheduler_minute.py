@@ -15,6 +15,7 @@ from _stores import NO_SERVER, OWN_SERVER, embedded_store, name_of, own_store, s
 
 from pumphouse._readings import DAY_NS, HOUR_NS, MINUTE_NS
 from pumphouse.plant._plant import Plant
+from pumphouse_services.runtime._process import collect_cycles_seldom
 from pumphouse_services.scheduler._refresh import Refresher, refresh
 from pumphouse_services.store._database import Database
 from pumphouse_services.store._results import read_totals
@@ -71,4 +72,5 @@ def main(count: int) -> bool:
 
 
 if __name__ == "__main__":
+    collect_cycles_seldom()  # as the service does
     sys.exit(not main(int(sys.argv[1]) if len(sys.argv) > 1 else 200))

@@ -15,6 +15,7 @@ from pumphouse_services.console._labels import signal_title
 from pumphouse_services.console._periods import Period
 from pumphouse_services.console._visit import Visit
 from pumphouse_services.store._history import read_results
+from pumphouse_services.store._results import POINT, PUMP
 from pumphouse_services.store._trends import Bucket, read_trend
 
 LONGEST_SAMPLED_DAYS = 31
@@ -32,7 +33,9 @@ _MEANS = {
 def trend_chart(visit: Visit, station: Station, signals: Sequence[Signal], period: Period) -> charts.Figure:
     wording, ends = visit.wording, (period.start_ns, period.end_ns)
     long = period.length_ns > _HOURLY_BEYOND_NS
-    hours = read_results(visit.database, station, *ends, "hour", _hourly_columns(signals)) if long else None
+    of_pumps = any(signal.id.split("/")[1] in station.pumps for signal in signals)
+    kinds = (PUMP, POINT) if of_pumps else (POINT,)
+    hours = read_results(visit.database, station, *ends, "hour", _hourly_columns(signals), kinds) if long else None
     traces, titles, axes = [], [], {}
     for index, signal in enumerate(signals):
         note, (time_ns, values) = _series(visit, signal, period, hours)

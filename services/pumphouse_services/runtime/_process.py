@@ -25,7 +25,7 @@ def run_until_stopped(service: Callable[[], Coroutine[Any, Any, None]]) -> None:
     """Runs the service until it fails or a signal cancels it. A second signal ends the process at once."""
     _start_logging()
     _allow_many_sockets()
-    gc.set_threshold(_OBJECTS_A_COLLECTION)
+    collect_cycles_seldom()
     with asyncio.Runner(loop_factory=_new_loop) as runner:
         loop = runner.get_loop()
         task = loop.create_task(service())
@@ -45,6 +45,10 @@ def run_until_stopped(service: Callable[[], Coroutine[Any, Any, None]]) -> None:
             logging.getLogger(__name__).exception("The service has failed")
             raise RuntimeError(redacted(str(error))) from None
     print("Stopped.", file=sys.stderr)
+
+
+def collect_cycles_seldom() -> None:
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
 
 
 def _start_logging() -> None:

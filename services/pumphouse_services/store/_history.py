@@ -17,7 +17,7 @@ from pumphouse.plant._stations import Station
 from pumphouse_services.store._binary import array_of, times_of
 from pumphouse_services.store._database import Database
 from pumphouse_services.store._queue import Period
-from pumphouse_services.store._results import POINT, PUMP, STATION, Kind
+from pumphouse_services.store._results import KINDS, POINT, PUMP, STATION, Kind
 
 Level = Literal["minute", "hour", "day"]
 
@@ -41,13 +41,15 @@ def read_results(
     end_ns: int,
     level: Level = "minute",
     only: Collection[str] | None = None,
+    kinds: Collection[Kind] = KINDS,
 ) -> Minutes:
     """The minutes, or UTC hours or days, that begin in a period. An hour with several tariff zones names one.
 
-    With `only`, the tables hold just the columns of those names, which is much quicker.
+    With `only`, the tables hold just the columns of those names, which is much quicker. The tables of pumps
+    and points stay blank unless they are among the `kinds`.
     """
     with snapshot(database) as stored:
-        return stored.results(station, start_ns, end_ns, level, only)
+        return stored.results(station, start_ns, end_ns, level, only, kinds)
 
 
 @contextmanager
@@ -65,7 +67,13 @@ class Snapshot:
         self.name = connection.info.dbname
 
     def results(
-        self, station: Station, start_ns: int, end_ns: int, level: Level = "minute", only: Collection[str] | None = None
+        self,
+        station: Station,
+        start_ns: int,
+        end_ns: int,
+        level: Level = "minute",
+        only: Collection[str] | None = None,
+        kinds: Collection[Kind] = KINDS,
     ) -> Minutes:
         bounds = _bounds(station, start_ns, end_ns)
         own, pump, point = (_narrowed(kind, only) for kind in (STATION, PUMP, POINT))
@@ -79,7 +87,10 @@ class Snapshot:
         }
         zone = zone[order[np.unique(time_ns[order], return_index=True)[1]]]
         time_ns, table = roll_up(table, time_ns[order])
-        pumps, points = (self._rows(kind, level, bounds) if kind.columns else {} for kind in (pump, point))
+        wanted = {kind.name for kind in kinds}
+        pumps, points = (
+            self._rows(kind, level, bounds) if kind.columns and kind.name in wanted else {} for kind in (pump, point)
+        )
         return Minutes(
             time_ns,
             table,

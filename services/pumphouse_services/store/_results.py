@@ -21,6 +21,7 @@ from pumphouse_services.store._partitions import ensure_partitions
 from pumphouse_services.store._reference import learned_from_store
 
 LEVELS = {"minute": MINUTE_NS, "hour": HOUR_NS, "day": DAY_NS}
+_WORTH_WORKERS_NS = 10_000 * DAY_NS  # of all stations together
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,6 +138,8 @@ def read_totals(
         connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")  # all tables at one moment
         # The planner expects far more groups than there are, and would sort a year of wide rows on disk.
         connection.execute("SET LOCAL enable_sort = off")
+        if len(totals) * (end_ns - start_ns) > _WORTH_WORKERS_NS:  # for the same reason it would shun parallel workers
+            connection.execute("SET LOCAL parallel_setup_cost = 0; SET LOCAL parallel_tuple_cost = 0")
         for kind in kinds:
             for station, name, row in _sums(connection, kind, list(totals), pieces):
                 if kind is STATION:

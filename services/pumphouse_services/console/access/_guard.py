@@ -37,7 +37,7 @@ def checked_hosts(names: Iterable[str]) -> frozenset[str]:
     for name in names:
         if (host := host_of(name) or host_of(f"[{name}]")) is None:
             raise InputError(
-                f"--allow-host: {name!r} is not a host's name; write it as pumps.example.org, "
+                f"--allow-host: {name!r} is not a host's name; write it as pumps.localhost, "
                 "in ASCII and with no scheme, path or *"
             )
         hosts.add(host)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pumphouse._ahead import map_ahead
 from pumphouse._arrays import Floats, Ints, ratio
 from pumphouse._readings import DAY_NS, HOUR_NS
 from pumphouse.analysis._results import Minutes
@@ -37,8 +38,8 @@ def trend_chart(visit: Visit, station: Station, signals: Sequence[Signal], perio
     kinds = (PUMP, POINT) if of_pumps else (POINT,)
     hours = read_results(visit.database, station, *ends, "hour", _hourly_columns(signals), kinds) if long else None
     traces, titles, axes = [], [], {}
-    for index, signal in enumerate(signals):
-        note, (time_ns, values) = _series(visit, signal, period, hours)
+    lines = map_ahead(lambda signal: _series(visit, signal, period, hours), signals)
+    for index, (signal, (note, (time_ns, values))) in enumerate(zip(signals, lines, strict=True)):
         measure, number = wording.measure(signal), index + 1 if index else ""
         x, y = charts.clock_times(wording, time_ns), charts.numbers(values, measure.factor)
         marker = {"size": (_lone(values) * 4).tolist(), "line": {"width": 0}}

@@ -42,16 +42,17 @@ def energy_between(database: Database, stations: Sequence[str], edges_ns: Sequen
 
 def minutes_out_of_band(database: Database, station: str, point: str, start_ns: int, end_ns: int) -> tuple[Ints, Table]:
     """What `pressure_episodes` needs. These minutes have an index of their own."""
-    arrays = ", ".join(f"array_send(array_agg(coalesce({name}, 'NaN') ORDER BY time))" for name in _BEYOND)
+    arrays = ", ".join(f"array_send(array_agg(coalesce({name}, 'NaN')))" for name in _BEYOND)
     with database.connection() as connection:
         [(times, *columns)] = connection.execute(
-            f"SELECT array_send(array_agg(time ORDER BY time)), {arrays} FROM point_minute"
+            f"SELECT array_send(array_agg(time)), {arrays} FROM point_minute"
             " WHERE station = %s AND point = %s AND (low_s > 0 OR high_s > 0) AND time >= %s AND time < %s",
             [station, point, to_datetime(start_ns), to_datetime(end_ns)],
             binary=True,
             prepare=False,
         )
-    return times_of(times), {name: array_of(sent, "f8") for name, sent in zip(_BEYOND, columns, strict=True)}
+    order = np.argsort(time_ns := times_of(times))
+    return time_ns[order], {name: array_of(sent, "f8")[order] for name, sent in zip(_BEYOND, columns, strict=True)}
 
 
 def hourly_flows(database: Database, stations: Sequence[str], end_ns: int, hours: int) -> dict[str, list[float | None]]:

@@ -1,5 +1,7 @@
 """Every station, worst first."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 from fastapi import APIRouter, Response
 
 from pumphouse._readings import DAY_NS, SECOND_NS
@@ -25,17 +27,18 @@ _IN_FULL = 20  # working out a station's state takes some 5 ms, so the calmer re
 @router.get("/")
 def overview(visit: Viewer) -> Response:
     memo, annunciator, ids = visit.console.memo, Annunciator(visit), list(visit.plant.stations)
-    full, brief = memo.get("live", _LIVE_S, lambda: _live(visit, annunciator))
-    days = memo.get("day", _DAY_S, lambda: _last_day(visit))["stations"]
+    with ThreadPoolExecutor(1, "overview") as aside:  # the database sums the day while the present is worked out
+        summed = aside.submit(memo.get, "day", _DAY_S, lambda: _last_day(visit))
+        full, brief = memo.get("live", _LIVE_S, lambda: _live(visit, annunciator))
+        full = sorted(full, key=lambda now: (_rank(now, annunciator), not _is_outside(now), ids.index(now.station.id)))
+    days, flows = summed.result()
     return render(
         visit,
         "overview",
-        stations=sorted(
-            full, key=lambda now: (_rank(now, annunciator), not _is_outside(now), ids.index(now.station.id))
-        ),
+        stations=full,
         others=brief,
         days=days,
-        flows=memo.get("flows", _DAY_S, lambda: hourly_flows(visit.database, ids, visit.now_ns, 25)),
+        flows=flows,
         troubled=sum(any(_rank(one, annunciator)) for one in (*full, *brief)),
         pumping=None if brief else _pumping(full),
         saving=Saving.total([stated(day, DAY_NS / SECOND_NS) for day in days.values() if day["pumps"]]),
@@ -48,10 +51,12 @@ def strip(visit: Viewer) -> Response:
     return render(visit, "strip")
 
 
-def _last_day(visit: Visit) -> Summary:
+def _last_day(visit: Visit) -> tuple[Summary, dict[str, list[float | None]]]:
+    """Each station's figures, and its hourly flows."""
     _, end_ns = minutes_between(visit, None, None)
     totals = read_totals(visit.database, visit.plant.stations.values(), end_ns - DAY_NS, end_ns)
-    return summarise_plant(visit.plant, totals, end_ns - DAY_NS, end_ns)
+    flows = hourly_flows(visit.database, list(totals), visit.now_ns, 25)
+    return summarise_plant(visit.plant, totals, end_ns - DAY_NS, end_ns)["stations"], flows
 
 
 def _live(visit: Visit, annunciator: Annunciator) -> tuple[list[StationNow], list[StationLatest]]:

@@ -27,6 +27,7 @@ from pumphouse.analysis._counters import (
 )
 
 # (first_ns, last_ns, most, newest): the oldest or the newest `most` usable readings of that time, ends included.
+Look = tuple[int, int, int, bool]
 Fetch = Callable[[int, int, int, bool], Series]
 
 _FIRST_LOOK_NS = 5 * MINUTE_NS
@@ -40,6 +41,12 @@ def joined(*parts: Series) -> Series:
         return filled[0]
     names = ("time_ns", "value", "step_s", "averaged")
     return Series(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+
+
+def first_look(near_ns: int) -> Look:
+    """What a new window fetches first. It is the same for every counter, so a store may read them together."""
+    first_ns = near_ns - _FIRST_LOOK_NS
+    return first_ns, first_ns - 1 + 2 * LONGEST_GAP_NS, _FIRST_PAGE, False
 
 
 class CounterWindow:

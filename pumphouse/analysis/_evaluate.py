@@ -1,6 +1,6 @@
 """The one calculation behind the live service, stored history and file audits."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from pumphouse._ahead import map_ahead
 from pumphouse._readings import DAY_NS, HOUR_NS, Readings
 from pumphouse.advice._avoidable import avoidable_columns
 from pumphouse.analysis._baselines import all_baselines
+from pumphouse.analysis._counters import Counted
 from pumphouse.analysis._energy import actual_power
 from pumphouse.analysis._learning import learned
 from pumphouse.analysis._ledger import point_columns, pump_columns, station_columns
@@ -21,14 +22,16 @@ _WINDOW_READINGS = 20_000  # of any one signal: enough to drown the fixed costs,
 _LONGEST_WINDOW_NS = 14 * DAY_NS
 
 
-def evaluate_period(station: Station, readings: Readings, start_ns: int, end_ns: int) -> Minutes:
+def evaluate_period(
+    station: Station, readings: Readings, start_ns: int, end_ns: int, counted: Mapping[str, Counted] = {}
+) -> Minutes:
     """A station's results for a period, minute by minute.
 
     A minute's result depends only on the readings within `reach_ns` of it, or of the counters' spans that it lies in.
     So a period may be cut at any whole minute, and its parts add up to the whole: live results equal an audit of the
-    same readings.
+    same readings. `counted` spares counting again what a caller's `CounterWindow` has counted for this period.
     """
-    timeline = Timeline(station, readings, start_ns, end_ns)  # each reading holds until the next, or until a gap
+    timeline = Timeline(station, readings, start_ns, end_ns, counted)  # each reading holds until the next, or a gap
     state = observe(station, timeline)  # which pumps ran, at what speed, head and flow, and in which zone
     actual = actual_power(state)  # what the station took from the supply
     baselines = all_baselines(state, actual.power_kw, actual.modelled_kw)  # what it would take without converters

@@ -1,6 +1,6 @@
 """Readings laid on one time axis, cut wherever any of them changes and at every minute."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -41,9 +41,11 @@ def bridged(station: Station, readings: Readings, time_ns: int) -> bool:
     return bool(_is_counted(_counted(station, readings, time_ns, time_ns + 1), np.array([time_ns]))[0])
 
 
-def _counted(station: Station, readings: Readings, start_ns: int, end_ns: int) -> dict[str, Counted]:
+def _counted(
+    station: Station, readings: Readings, start_ns: int, end_ns: int, known: Mapping[str, Counted] = {}
+) -> dict[str, Counted]:
     return {
-        signal: CounterWindow.over(counter, readings[signal], start_ns).counted(start_ns, end_ns)
+        signal: known.get(signal) or CounterWindow.over(counter, readings[signal], start_ns).counted(start_ns, end_ns)
         for signal, counter in counters_of(station).items()
         if signal in readings
     }
@@ -76,9 +78,11 @@ class _Held:
 class Timeline:
     """Intervals in which every signal of a station is constant. An unknown value is NaN."""
 
-    def __init__(self, station: Station, readings: Readings, start_ns: int, end_ns: int) -> None:
+    def __init__(
+        self, station: Station, readings: Readings, start_ns: int, end_ns: int, counted: Mapping[str, Counted] = {}
+    ) -> None:
         present = {name: readings[name] for signal in station.all_signals() if (name := signal.id) in readings}
-        self.counted = _counted(station, present, start_ns, end_ns)  # by signal id
+        self.counted = _counted(station, present, start_ns, end_ns, counted)  # by signal id
         first, last = with_spans(self.counted.values(), start_ns, end_ns)
         margin = _margin_for(station, present.values(), first, last)
         first, last = first - margin, last + margin

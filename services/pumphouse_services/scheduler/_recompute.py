@@ -7,7 +7,6 @@ import numpy as np
 
 from pumphouse._errors import InputError
 from pumphouse._readings import MINUTE_NS
-from pumphouse.analysis._evaluate import evaluate_period
 from pumphouse.analysis._results import Minutes
 from pumphouse.analysis._timeline import reach_ns
 from pumphouse.analysis._version import model_version
@@ -64,17 +63,13 @@ def _check_reference(database: Database, station: Station) -> None:
 
 
 def _redo_part(claim: Redo, station: Station, part: Period, result: Recomputed) -> None:
-    minutes = _evaluated(claim, station, part)
+    minutes = claim.counters.evaluated(*part)
     kept = _unbacked(claim, station, part, minutes)
     for safe in _between(kept, part):
-        safe_minutes = _evaluated(claim, station, safe) if kept else minutes
+        safe_minutes = claim.counters.evaluated(*safe) if kept else minutes
         claim.store(result.model, safe_minutes, safe)
         result.minutes += len(safe_minutes.time_ns)
     result.kept = merged([*result.kept, *kept])
-
-
-def _evaluated(claim: Redo, station: Station, period: Period) -> Minutes:
-    return evaluate_period(station, claim.counters.readings(*period), *period)
 
 
 def _unbacked(claim: Redo, station: Station, part: Period, minutes: Minutes) -> list[Period]:
@@ -90,7 +85,7 @@ def _unbacked(claim: Redo, station: Station, part: Period, minutes: Minutes) -> 
 
     around = widened(*part)
     edges = [edge for edge in ((around[0], part[0]), (part[1], around[1])) if edge[0] < edge[1]]
-    backed_ns = np.concatenate([minutes.time_ns, *(_evaluated(claim, station, edge).time_ns for edge in edges)])
+    backed_ns = np.concatenate([minutes.time_ns, *(claim.counters.evaluated(*edge).time_ns for edge in edges)])
     lost_ns = np.setdiff1d(claim.minutes_with_results(around), backed_ns).tolist()
     lost = [widened(*run) for run in merged((time_ns, time_ns + MINUTE_NS) for time_ns in lost_ns)]
     lost += claim.hours_without_minutes(part) + claim.expired(part)

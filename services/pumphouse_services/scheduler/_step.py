@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 
 from pumphouse._readings import DAY_NS, MINUTE_NS, SECOND_NS
-from pumphouse.analysis._evaluate import evaluate_period
 from pumphouse.analysis._timeline import reach_ns
 from pumphouse.plant._stations import Station
 from pumphouse_services.store._queue import Claim, Period
@@ -23,7 +22,7 @@ def step(claim: Claim, station: Station, model: str, *, fresh: bool) -> int:
     cut_ns = _cut_ns(claim, station, start_ns, end_ns)
     claim.defer([*older, (start_ns, cut_ns)] if start_ns < cut_ns else older)
     period = cut_ns, end_ns
-    minutes = evaluate_period(station, claim.counters.readings(*period), *period)
+    minutes = claim.counters.evaluated(*period)
     claim.store(model, minutes, period)
     return len(minutes.time_ns)
 

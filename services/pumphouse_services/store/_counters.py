@@ -6,18 +6,20 @@ import psycopg
 
 from pumphouse._clock import to_datetime
 from pumphouse._readings import SECOND_NS, Series
-from pumphouse.analysis._counter_window import CounterWindow, joined
-from pumphouse.analysis._counters import Counter, counters_of, select
+from pumphouse.analysis._counter_window import CounterWindow, Look, first_look, joined
+from pumphouse.analysis._counters import Counted, counters_of, select
+from pumphouse.analysis._evaluate import evaluate_period
+from pumphouse.analysis._results import Minutes
 from pumphouse.analysis._timeline import with_spans
 from pumphouse.plant._stations import Station
 from pumphouse_services.store._fetch import fetch_readings, series_of, steps_near
 from pumphouse_services.store._signals import StoredSignals
 
-_PAGE = """SELECT array_send(array_agg(time)), array_send(array_agg(value)),
+_PAGE = """SELECT {}, array_send(array_agg(time)), array_send(array_agg(value)),
     array_send(array_agg(step_s)), array_send(array_agg(averaged))
 FROM (
     SELECT time, value, step_s, averaged FROM sample
-    WHERE signal = %s AND time >= %s AND time <= %s AND value <> ALL(%b::float8[]) ORDER BY time {order} LIMIT %s
+    WHERE signal = %s AND time >= %s AND time <= %s AND value <> ALL(%b::float8[]) ORDER BY time {} LIMIT %s
 ) AS page"""
 
 
@@ -31,45 +33,59 @@ class StoredCounters:
 
     def affected(self, start_ns: int, end_ns: int) -> tuple[int, int]:
         """A period with new samples, widened to all that any counter may now count otherwise."""
-        periods = [self._window(name, start_ns).affected(start_ns, end_ns) for name in self._counters]
+        periods = [window.affected(start_ns, end_ns) for window in self._windows_near(start_ns).values()]
         starts, ends = zip((start_ns, end_ns), *periods, strict=True)
         return min(starts), max(ends)
 
     def readings(self, start_ns: int, end_ns: int) -> dict[str, Series]:
         """All that `evaluate_period` needs for a period, of counters and of other signals."""
-        windows = {name: self._window(name, start_ns) for name in self._counters}
-        wide = with_spans([window.counted(start_ns, end_ns) for window in windows.values()], start_ns, end_ns)
+        return self._gathered(start_ns, end_ns)[0]
+
+    def evaluated(self, start_ns: int, end_ns: int) -> Minutes:
+        readings, counted = self._gathered(start_ns, end_ns)
+        return evaluate_period(self._station, readings, start_ns, end_ns, counted)
+
+    def _gathered(self, start_ns: int, end_ns: int) -> tuple[dict[str, Series], dict[str, Counted]]:
+        windows = self._windows_near(start_ns)
+        counted = {name: window.counted(start_ns, end_ns) for name, window in windows.items()}
+        wide = with_spans(counted.values(), start_ns, end_ns)
         source = self._connection, self._station, self._stored
         readings = fetch_readings(*source, steps_near(*source, *wide), *wide, present_ns=end_ns)
-        return readings | {name: _within(readings[name], windows[name].usable) for name in windows.keys() & readings}
+        readings |= {name: _within(readings[name], windows[name].usable) for name in windows.keys() & readings}
+        return readings, counted
 
-    def _window(self, name: str, near_ns: int) -> CounterWindow:
-        window = self._windows.get(name)
-        if window is None or not window.is_near(near_ns):
-            fetch = partial(self._page, self._stored.numbers[name], self._counters[name])
-            window = self._windows[name] = CounterWindow(self._counters[name], fetch, near_ns)
-        return window
+    def _windows_near(self, time_ns: int) -> dict[str, CounterWindow]:
+        kept = {name for name, window in self._windows.items() if window.is_near(time_ns)}
+        if names := [name for name in self._counters if name not in kept]:
+            look = first_look(time_ns)
+            for name, page in zip(names, self._read(names, *look), strict=True):
+                self._windows[name] = CounterWindow(
+                    self._counters[name], partial(self._page, name, {look: page}), time_ns
+                )
+        return self._windows
 
-    def _page(self, number: int, counter: Counter, first_ns: int, last_ns: int, most: int, newest: bool) -> Series:
+    def _page(
+        self, name: str, read: dict[Look, Series], first_ns: int, last_ns: int, most: int, newest: bool
+    ) -> Series:
         """A page back is sought nearby first: planning for the months that it may reach costs more than reading it."""
+        if (look := (first_ns, last_ns, most, newest)) in read:
+            return read[look]
         near_ns = last_ns - round(2 * most * self._stored.longest_step_s * SECOND_NS)
-        if (
-            newest
-            and near_ns > first_ns
-            and len(page := self._read(number, counter, near_ns, last_ns, most, True)) == most
-        ):
+        if newest and near_ns > first_ns and len(page := self._read([name], near_ns, last_ns, most, True)[0]) == most:
             return page
-        return self._read(number, counter, first_ns, last_ns, most, newest)
+        return self._read([name], first_ns, last_ns, most, newest)[0]
 
-    def _read(self, number: int, counter: Counter, first_ns: int, last_ns: int, most: int, newest: bool) -> Series:
-        [columns] = self._connection.execute(
-            _PAGE.format(order="DESC" if newest else "ASC"),
-            # Times are kept to the microsecond, so the first is rounded up.
-            [number, to_datetime(first_ns + 999), to_datetime(last_ns), list(counter.ceilings), most],
+    def _read(self, names: list[str], first_ns: int, last_ns: int, most: int, newest: bool) -> list[Series]:
+        # Times are kept to the microsecond, so the first is rounded up.
+        first, last = to_datetime(first_ns + 999), to_datetime(last_ns)
+        pages = [[self._stored.numbers[name], first, last, list(self._counters[name].ceilings), most] for name in names]
+        rows = self._connection.execute(
+            " UNION ALL ".join(_PAGE.format(place, "DESC" if newest else "ASC") for place in range(len(names))),
+            [value for page in pages for value in page],
             binary=True,
             prepare=False,
         )
-        return series_of(*columns)
+        return [series_of(*columns) for _, *columns in sorted(rows)]
 
 
 def _within(near: Series, usable: Series) -> Series:

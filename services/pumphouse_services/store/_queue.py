@@ -46,9 +46,8 @@ def waiting(database: Database, stations: Iterable[str]) -> Waiting:
 def claim(database: Database, station: Station, *, wait: bool) -> Iterator["Claim | None"]:
     """One transaction under the station's lock; None where another scheduler has it."""
     with database.connection() as connection, connection.transaction():
-        if (
-            not wait
-        ):  # a crash that loses the commit puts the work back too, so the live rounds need not wait for the disk
+        # A crash that loses the commit puts the work back too, so the live rounds need not wait for the disk.
+        if not wait:
             connection.execute("SET LOCAL synchronous_commit = off")
         taken = take(connection, Lock.STATION, station.id, wait=wait)
         yield Claim(connection, station, partitioned=not database.hypertables) if taken else None

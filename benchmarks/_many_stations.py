@@ -17,7 +17,7 @@ from pumphouse.plant._plant import Plant
 from pumphouse.plant._stations import Station
 from pumphouse_services.store._database import Database
 from pumphouse_services.store._partitions import ensure_partitions
-from pumphouse_services.store._results import KINDS, Kind
+from pumphouse_services.store._results import KINDS, Kind, _bounds, _summing
 from pumphouse_services.store._samples import write_readings, write_samples
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
@@ -120,3 +120,11 @@ def repeat_results(
 
     with ThreadPoolExecutor() as workers:
         list(workers.map(repeat, kinds))
+
+
+def sum_weeks(database: Database, plant: Plant, period: tuple[int, int]) -> None:
+    """From days that were copied."""
+    with database.connection() as connection:
+        connection.execute(f"TRUNCATE {', '.join(f'{kind.name}_week' for kind in KINDS)}")
+        for station in plant.stations.values():
+            connection.execute(_summing("day", "week"), _bounds(station, *period))

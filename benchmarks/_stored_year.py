@@ -1,6 +1,6 @@
 """A year of results for many stations, made quickly: one station's day is evaluated, and copied to the rest by SQL."""
 
-from _many_stations import add_old_chunks, readings, repeat_results
+from _many_stations import add_old_chunks, readings, repeat_results, sum_weeks
 
 from pumphouse._clock import to_datetime
 from pumphouse._readings import DAY_NS, HOUR_NS, MINUTE_NS
@@ -8,7 +8,7 @@ from pumphouse.plant._plant import Plant
 from pumphouse_services.scheduler._refresh import refresh
 from pumphouse_services.store._database import Database
 from pumphouse_services.store._description import describe_plant
-from pumphouse_services.store._results import KINDS, LEVELS
+from pumphouse_services.store._results import KINDS
 from pumphouse_services.store._samples import write_readings
 
 PERIOD_DAYS = (1, 7, 30, 365)
@@ -26,7 +26,7 @@ FROM generate_series(0, 62) n, alarm ORDER BY 1"""
 
 
 def fill_results(database: Database, plant: Plant, now_ns: int) -> None:
-    """Hours and days cover 366 days, and minutes the last two of them.
+    """Hours, days and weeks cover 366 days, and minutes the last two of them.
 
     Older minutes exist where a timed period reads them: around its start, and wherever a pressure was low.
     """
@@ -40,6 +40,7 @@ def fill_results(database: Database, plant: Plant, now_ns: int) -> None:
     year_ns = range(-365 * DAY_NS, 0, DAY_NS)
     for level in ("day", "hour"):
         repeat_results(database, level, day, year_ns)
+    sum_weeks(database, plant, (today_ns - 365 * DAY_NS, day[1]))
     repeat_results(database, "minute", day, [-DAY_NS])
     edge = now_ns // HOUR_NS * HOUR_NS, (now_ns // HOUR_NS + 1) * HOUR_NS
     repeat_results(database, "minute", edge, [-days * DAY_NS for days in PERIOD_DAYS[1:]])
@@ -53,7 +54,7 @@ def fill_results(database: Database, plant: Plant, now_ns: int) -> None:
 
 def _copy_to_all_stations(database: Database, day: tuple[int, int]) -> None:
     with database.connection() as connection:
-        for kind, level in ((kind, level) for kind in KINDS for level in LEVELS):
+        for kind, level in ((kind, level) for kind in KINDS for level in ("minute", "hour", "day")):
             table, columns = f"{kind.name}_{level}", ", ".join(("time", *kind.keys, *kind.columns))
             connection.execute(f"DELETE FROM {table} WHERE time < %s OR time >= %s", list(map(to_datetime, day)))
             connection.execute(

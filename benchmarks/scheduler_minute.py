@@ -2,7 +2,7 @@
 
 python benchmarks/scheduler_minute.py [STATIONS]
 
-The timed minutes end a UTC day, when its hour and its day have the most to sum again.
+The timed minutes end a stored week, when its hour, its day and its week have the most to sum again.
 """
 
 import statistics
@@ -20,7 +20,7 @@ from pumphouse_services.scheduler._refresh import Refresher, refresh
 from pumphouse_services.store._database import Database
 from pumphouse_services.store._results import read_totals
 
-HOUR_START_NS = 20_600 * DAY_NS - HOUR_NS
+HOUR_START_NS = 20_601 * DAY_NS - HOUR_NS
 FIRST_NS = HOUR_START_NS + 46 * MINUTE_NS
 WARM_MINUTES, TIMED_MINUTES = 10, 3
 
@@ -33,6 +33,7 @@ def prepare(database: Database, plant: Plant) -> None:
     repeat_results(database, "minute", minute, range(HOUR_START_NS - FIRST_NS, 0, MINUTE_NS))
     repeat_results(database, "minute", minute, range(-365 * DAY_NS, 0, DAY_NS), of="s0")
     repeat_results(database, "hour", hour, range(-23 * HOUR_NS, 0, HOUR_NS))
+    repeat_results(database, "day", (hour[1] - DAY_NS, hour[1]), range(-6 * DAY_NS, 0, DAY_NS))
     with database.connection() as connection:
         connection.execute("ANALYZE")
 

@@ -6,6 +6,7 @@ import pytest
 from support.store import RANGES, T0, as_samples, assert_same_totals, query, small_plant, steady_readings
 
 from pumphouse._readings import DAY_NS, HOUR_NS, MINUTE_NS, SECOND_NS, Series
+from pumphouse.analysis._counters import select
 from pumphouse.analysis._evaluate import evaluate_totals
 from pumphouse.analysis._version import model_version
 from pumphouse_services.scheduler import _step
@@ -76,6 +77,21 @@ def test_totals_join_days_hours_and_minutes(database, tmp_path):
     found = check(database, plant, readings, period)
     assert found.points["hill"]["known_s"] == (period[1] - period[0]) / SECOND_NS
     assert set(found.tariff_zones) == {"night", "standard"}
+
+
+def test_weeks_follow_samples_that_come_late(database, tmp_path):
+    """A week begins at T0. The period takes two whole weeks, and days, hours and minutes on either side."""
+    plant = small_plant(tmp_path)
+    readings = steady_readings(start_ns=T0 - 9 * DAY_NS, count=18 * 24, step_s=3600)
+    readings = {name: Series.of(series.time_ns, series.value, averaged=True) for name, series in readings.items()}
+    period = T0 - 8 * DAY_NS - 135 * MINUTE_NS, T0 + 8 * DAY_NS + 197 * MINUTE_NS
+    late = slice(8 * 24, 11 * 24)
+    early = {name: select(series, np.delete(np.arange(len(series)), late)) for name, series in readings.items()}
+    for written, missing_ns in ((early, 3 * DAY_NS), (readings, 0)):
+        write_readings(database, written)
+        refresh(database, plant)
+        found = check(database, plant, written, period)
+        assert found.points["hill"]["known_s"] == (period[1] - period[0] - missing_ns) / SECOND_NS
 
 
 def test_a_fine_sample_lengthens_the_hold_of_a_coarse_one_before_it(database, tmp_path):

@@ -1,13 +1,16 @@
 """PostgreSQL's binary formats, to and from numpy, with no Python work for each row."""
 
-import math
-from collections.abc import Mapping, Sequence
+import struct
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 import psycopg
 from numpy.typing import NDArray
+from psycopg.adapt import Dumper
+from psycopg.postgres import types
+from psycopg.pq import Format
 
 from pumphouse._arrays import Floats, Ints
 
@@ -19,9 +22,9 @@ _ARRAY_HEADER = 20  # bytes, for one dimension
 
 @dataclass(frozen=True)
 class Field:
-    """One column of a COPY; or several of one type with no NULL, whose names are then joined by commas."""
+    """One column of a COPY."""
 
-    values: NDArray  # of the column's own type and width; for several, a matrix with a column for each
+    values: NDArray  # of the column's own type and width
     lengths: NDArray | None = None  # where they differ from that width; -1 is NULL
 
 
@@ -35,23 +38,18 @@ def nullable(values: Floats) -> Field:
     return Field(values, np.where(unknown, -1, 8) if unknown.any() else None)
 
 
-def texts(choices: Sequence[str], index: Ints) -> Field:
-    encoded = [choice.encode() for choice in choices]
-    return Field(np.array(encoded)[index], np.array([len(text) for text in encoded])[index])
-
-
 def copy_in(connection: psycopg.Connection, table: str, fields: Mapping[str, Field]) -> None:
     with connection.cursor().copy(f"COPY {table} ({', '.join(fields)}) FROM STDIN (FORMAT binary)") as copy:
         copy.write(_HEADER + _rows(list(fields.values())) + _TRAILER)
 
 
 def _rows(fields: list[Field]) -> bytes:
-    """Lays the rows out at their full width, then drops the bytes that NULLs and short texts do not use."""
+    """Lays the rows out at their full width, then drops the bytes that NULLs do not use."""
     layout: list[tuple[str, np.dtype]] = [("count", np.dtype(">i2"))]
     for number, field in enumerate(fields):
-        layout.append((f"field{number}", np.dtype((_cell(field.values.dtype), field.values.shape[1:]))))
+        layout.append((f"field{number}", _cell(field.values.dtype)))
     rows = np.empty(len(fields[0].values), layout)
-    rows["count"] = sum(math.prod(field.values.shape[1:]) for field in fields)
+    rows["count"] = len(fields)
     used, end = None, 2
     for number, field in enumerate(fields):
         width, cells = field.values.itemsize, rows[f"field{number}"]
@@ -68,6 +66,26 @@ def _rows(fields: list[Field]) -> bytes:
 def _cell(kind: np.dtype | str) -> np.dtype:
     """A value as it travels, in a row or in an array."""
     return np.dtype([("length", ">i4"), ("value", np.dtype(kind).newbyteorder(">"))])
+
+
+@dataclass(frozen=True)
+class FloatArray:
+    """A query's `float8[]` parameter, for `%b`."""
+
+    values: Floats
+
+
+class _FloatArrayDumper(Dumper):
+    format, oid = Format.BINARY, types["float8"].array_oid
+
+    def dump(self, obj: FloatArray) -> bytes:
+        cells = np.empty(obj.values.size, _cell("f8"))
+        cells["length"], cells["value"] = 8, obj.values.ravel()
+        dimensions, has_nulls, first_index = 1, 0, 1
+        return struct.pack(">5i", dimensions, has_nulls, types["float8"].oid, len(cells), first_index) + cells.tobytes()
+
+
+psycopg.adapters.register_dumper(FloatArray, _FloatArrayDumper)
 
 
 def array_of(sent: bytes | None, kind: str) -> NDArray:

@@ -1,4 +1,4 @@
-"""Stored results: minutes, their sums by UTC hour and day, and the totals of any period."""
+"""Stored results: minutes, their sums by UTC hour, day and week, and the totals of any period."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -10,18 +10,18 @@ import numpy as np
 import psycopg
 
 from pumphouse._clock import to_datetime
-from pumphouse._readings import DAY_NS, HOUR_NS, MINUTE_NS
+from pumphouse._readings import DAY_NS, HOUR_NS, MINUTE_NS, SECOND_NS
 from pumphouse.analysis import _columns as columns
-from pumphouse.analysis._ledger import Table
 from pumphouse.analysis._results import Minutes, Totals, add_row
 from pumphouse.plant._stations import Station
-from pumphouse_services.store._binary import Field, copy_in, nullable, texts, timestamps
+from pumphouse_services.store._binary import FloatArray
 from pumphouse_services.store._database import Database
 from pumphouse_services.store._partitions import ensure_partitions
 from pumphouse_services.store._reference import learned_from_store
 
-LEVELS = {"minute": MINUTE_NS, "hour": HOUR_NS, "day": DAY_NS}
-_WORTH_WORKERS_NS = 10_000 * DAY_NS  # of all stations together
+# All are counted from 1970, so a week begins on a Thursday. Weeks serve only to make long totals quick.
+LEVELS = {"minute": MINUTE_NS, "hour": HOUR_NS, "day": DAY_NS, "week": 7 * DAY_NS}
+_WORTH_WORKERS_NS = 100_000 * DAY_NS  # of all stations together
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,39 +53,31 @@ def replace_minutes(
     *,
     partitioned: bool,
 ) -> None:
-    """Replaces a period's minutes, and sums its hours and days afresh. The caller holds the station's lock."""
+    """Replaces a period's minutes, and sums its hours, days and weeks afresh. The caller holds the station's lock."""
     if partitioned:
         ensure_partitions(connection, [f"{kind.name}_minute" for kind in KINDS], minutes.time_ns)
-    connection.execute(_clearing(), _bounds(station, *period))
-    if count := len(minutes.time_ns):
-        keys = {
-            "model": texts([model], np.zeros(count, int)),
-            "tariff_zone": texts(minutes.tariff_zones, minutes.tariff_zone),
-        }
-        _copy(connection, STATION, station, minutes, [minutes.station], keys)
-        for kind, tables in ((PUMP, minutes.pumps), (POINT, minutes.points)):
-            if tables:
-                names = texts(list(tables), np.repeat(np.arange(len(tables)), count))
-                _copy(connection, kind, station, minutes, list(tables.values()), {kind.name: names})
-    for finer, level in pairwise(LEVELS):
-        connection.execute(_summing(finer, level), _bounds(station, *period))
+    bounds = _bounds(station, *period)
+    with connection.pipeline():  # for a few minutes, round trips would cost more than the rows
+        connection.execute(_clearing(), bounds)
+        if len(minutes.time_ns):
+            connection.execute(_adding(), {"station": station.id, "model": model, **_rows(minutes)})
+        for finer, level in pairwise(LEVELS):
+            connection.execute(_summing(finer, level), bounds)
 
 
-def _copy(
-    connection: psycopg.Connection,
-    kind: Kind,
-    station: Station,
-    minutes: Minutes,
-    tables: list[Table],
-    keys: dict[str, Field],
-) -> None:
-    time_ns = np.tile(minutes.time_ns, len(tables))
-    fields = {"time": timestamps(time_ns), "station": texts([station.id], np.zeros(len(time_ns), int)), **keys}
-    sums = [name for name in kind.columns if name not in columns.EXTREMES]
-    fields[", ".join(sums)] = Field(np.hstack([np.array([table[name] for name in sums], float) for table in tables]).T)
-    for name in kind.columns.keys() & columns.EXTREMES:
-        fields[name] = nullable(np.concatenate([table[name] for table in tables], dtype=float))
-    copy_in(connection, f"{kind.name}_minute", fields)
+def _rows(minutes: Minutes) -> dict[str, object]:
+    """For each kind, its names, and its rows end to end: seconds since 1970, a place in the names, and the columns."""
+    time_s, ones = minutes.time_ns // SECOND_NS, np.ones(len(minutes.time_ns))
+    parameters: dict[str, object] = {}
+    for kind, names, tables in (
+        (STATION, minutes.tariff_zones, [(minutes.tariff_zone, minutes.station)]),
+        (PUMP, minutes.pumps, [(place * ones, table) for place, table in enumerate(minutes.pumps.values())]),
+        (POINT, minutes.points, [(place * ones, table) for place, table in enumerate(minutes.points.values())]),
+    ):
+        rows = [np.array([time_s, place, *map(table.get, kind.columns)], float).T.ravel() for place, table in tables]
+        parameters[f"{kind.name}_names"] = list(names)
+        parameters[f"{kind.name}_rows"] = FloatArray(np.concatenate([np.empty(0), *rows]))
+    return parameters
 
 
 def _bounds(station: Station, start_ns: int, end_ns: int) -> dict[str, object]:
@@ -111,13 +103,33 @@ def _clearing() -> str:
 
 
 @cache
+def _adding() -> str:
+    """Takes `_rows`. OFFSET keeps the planner from copying all of them into each column's expression."""
+    statements = []
+    for kind in KINDS:
+        width, rows = 2 + len(kind.columns), f"%({kind.name}_rows)b"
+        keys = [*(f"%({key})s" for key in ("station", *kind.keys[:-1])), f"(%({kind.name}_names)s::text[])[own[2] + 1]"]
+        values = (
+            f"nullif(own[{place}], 'NaN')" if name in columns.EXTREMES else f"own[{place}]"
+            for place, name in enumerate(kind.columns, 3)
+        )
+        statements.append(
+            f"INSERT INTO {kind.name}_minute (time, station, {', '.join((*kind.keys, *kind.columns))})"
+            f" SELECT to_timestamp(own[1]), {', '.join((*keys, *values))} FROM ("
+            f"SELECT ({rows})[first:first + {width - 1}] AS own"
+            f" FROM generate_series(1, cardinality({rows}), {width}) AS first OFFSET 0) AS rows"
+        )
+    return _together(statements)
+
+
+@cache
 def _summing(finer: str, level: str) -> str:
     statements = []
     for kind in KINDS:
         keys = ", ".join(("station", *kind.keys))
         statements.append(
             f"INSERT INTO {kind.name}_{level} (time, {keys}, {', '.join(kind.columns)})"
-            f" SELECT date_trunc('{level}', time), {keys}, {kind.aggregates}"
+            f" SELECT date_bin('1 {level}', time, timestamptz 'epoch'), {keys}, {kind.aggregates}"
             f" FROM {kind.name}_{finer} WHERE {_within(level)} GROUP BY 1, {keys}"
         )
     return _together(statements)
@@ -151,7 +163,7 @@ def read_totals(
 
 
 def _pieces(start_ns: int, end_ns: int, levels: list[str]) -> Iterator[tuple[str, int, int]]:
-    """A period as whole days in the middle, then hours, then minutes at its edges."""
+    """A period as whole weeks in the middle, then days, hours and minutes towards its edges."""
     if start_ns >= end_ns:
         return
     *finer, level = levels

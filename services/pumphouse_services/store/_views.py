@@ -20,10 +20,10 @@ from pumphouse.analysis._uncertainty import _ONE_SIDED
 from pumphouse.hydraulics._water import GRAVITY_M_S2
 from pumphouse_services.store._health import SILENT_AFTER_S
 from pumphouse_services.store._locks import Lock, take
-from pumphouse_services.store._results import LEVELS
 
 SCHEMA = "pumphouse_views"
 
+_RESOLUTIONS = ("minute", "hour", "day")
 _SAVING = (*columns.BY_TARIFF_ZONE, "flow_s", "volume_m3", "paired_kwh", "paired_m3", "measured_s", "outside_s")
 # A view pins each column that it names, so these are only those that views.sql reads.
 _READ = {
@@ -95,7 +95,7 @@ def _pieces(select: str, step: str) -> str:
     Each piece is one plain range. With the ranges joined by OR, the planner may read every minute between them.
     """
     pieces = [("day", *_bounds("day"))]
-    for level, coarser in pairwise(LEVELS):
+    for level, coarser in pairwise(_RESOLUTIONS):
         (first, end), inner = _bounds(level), _bounds(coarser)
         used = f"{step} >= interval '1 {coarser}' AND {inner[0]} < {inner[1]}"
         before, after = (f"CASE WHEN {used} THEN {bound} ELSE {end} END" for bound in inner)
@@ -114,7 +114,7 @@ def _bounds(level: str) -> tuple[str, str]:
 
 
 def _levels(kind: str, names: str) -> str:
-    parts = (f"SELECT '{level}'::text AS resolution, time, station, {names} FROM {kind}_{level}" for level in LEVELS)
+    parts = (f"SELECT '{one}'::text AS resolution, time, station, {names} FROM {kind}_{one}" for one in _RESOLUTIONS)
     return f"({' UNION ALL '.join(parts)}) AS levels"
 
 

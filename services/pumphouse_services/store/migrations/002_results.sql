@@ -102,6 +102,7 @@ CREATE TABLE station_minute (
 ) {by_time};
 CREATE TABLE station_hour (LIKE station_minute, PRIMARY KEY (station, time, model, tariff_zone));
 CREATE TABLE station_day (LIKE station_minute, PRIMARY KEY (station, time, model, tariff_zone));
+CREATE TABLE station_week (LIKE station_minute, PRIMARY KEY (station, time, model, tariff_zone));
 
 CREATE TABLE pump_minute (
     time timestamptz NOT NULL,
@@ -136,6 +137,7 @@ CREATE TABLE pump_minute (
 ) {by_time};
 CREATE TABLE pump_hour (LIKE pump_minute, PRIMARY KEY (station, time, pump));
 CREATE TABLE pump_day (LIKE pump_minute, PRIMARY KEY (station, time, pump));
+CREATE TABLE pump_week (LIKE pump_minute, PRIMARY KEY (station, time, pump));
 
 CREATE TABLE point_minute (
     time timestamptz NOT NULL,
@@ -153,3 +155,4 @@ CREATE TABLE point_minute (
 CREATE INDEX ON point_minute (station, point, time) WHERE low_s > 0 OR high_s > 0;
 CREATE TABLE point_hour (LIKE point_minute, PRIMARY KEY (station, time, point));
 CREATE TABLE point_day (LIKE point_minute, PRIMARY KEY (station, time, point));
+CREATE TABLE point_week (LIKE point_minute, PRIMARY KEY (station, time, point));

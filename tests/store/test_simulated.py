@@ -7,6 +7,7 @@ from support.store_backups import contents
 from pumphouse import InputError
 from pumphouse_services.console._app import create_app
 from pumphouse_services.console._server import serving
+from pumphouse_services.scheduler._refresh import refresh
 from pumphouse_services.store._samples import write_readings
 from pumphouse_services.store._simulated import claim_for_demo
 
@@ -27,6 +28,16 @@ def test_the_demo_comes_back_to_its_own_database_until_a_real_station_is_in_it(d
     write_readings(database, steady_readings("south"))
     with pytest.raises(InputError, match="not the demo's"):
         claim_for_demo(database, ["north"])
+
+
+@pytest.mark.parametrize(("simulated", "warned"), [("north", True), ("south", False)])
+def test_a_report_says_if_the_demo_wrote_its_station(database, database_url, tmp_path, cli, simulated, warned):
+    plant = small_plant(tmp_path)
+    claim_for_demo(database, [simulated])
+    write_readings(database, steady_readings("north"))
+    refresh(database, plant)
+    report = cli("report", plant.path, "--station", "north", "--database", database_url, "--json").json
+    assert ("simulated" in [warning["code"] for warning in report["warnings"]]) == warned
 
 
 def test_a_demo_with_a_login_lets_no_stranger_in_and_still_says_what_it_is(database, tmp_path):

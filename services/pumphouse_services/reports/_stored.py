@@ -24,6 +24,7 @@ from pumphouse_services.store._database import Database
 from pumphouse_services.store._history import Snapshot, snapshot
 from pumphouse_services.store._reference import learned_from_store
 from pumphouse_services.store._results import read_totals
+from pumphouse_services.store._simulated import simulated_among
 
 
 def stored_report(
@@ -58,7 +59,7 @@ def report_of_store(
         ]
         behind = [station.id for station in stations if stored.is_behind(station, start_ns, end_ns)]
         inputs = [*inputs, Input("Results", f"the store, database {stored.name}")]
-    notices = [*_store_notices(stations, models, behind), *review(plant)]
+    notices = [*_simulated(database, stations), *_store_notices(stations, models, behind), *review(plant)]
     paybacks = paybacks_of(stations, end_ns, lambda one, since: read_totals(database, [one], since, end_ns)[one.id])
     return Report(plant, start_ns, end_ns, digests, models, inputs, notices, paybacks)
 
@@ -76,6 +77,13 @@ def _whole_period(
         first, last = (f"{to_datetime(time_ns, plant.site.zone):%Y-%m-%d %H:%M}" for time_ns in span)
         raise InputError(f"the stored results run from {first} to {last}; choose --from and --to within that")
     return start_ns, end_ns
+
+
+def _simulated(database: Database, stations: list[Station]) -> Iterator[Notice]:
+    """The example plant file and the demo share a station's id, so a real plant may be run on the demo's store."""
+    if names := simulated_among(database, [station.id for station in stations]):
+        text = f"`pumphouse demo` has written simulated readings of {', '.join(names)} to this store."
+        yield Notice("simulated", f"{text} Do not sign this report; give a real site a store of its own.")
 
 
 def _store_notices(stations: list[Station], models: list[ModelUse], behind: list[str]) -> Iterator[Notice]:

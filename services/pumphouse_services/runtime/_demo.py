@@ -50,8 +50,7 @@ async def run_demo(
         utility, plant_file = Utility(scenario=True), folder / "plant.yaml"
         plant_file.write_text(utility.plant_text(), encoding="utf-8")
         plant = load_plant(plant_file)
-        if url is not None:
-            claim_for_demo(database, plant.stations)
+        claim_for_demo(database, plant.stations)
         print("Simulating a week of history...", file=sys.stderr)
         _catch_up(utility, database)
         await asyncio.sleep(0)  # a Ctrl-C takes effect here

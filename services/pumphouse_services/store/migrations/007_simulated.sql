@@ -1,2 +1,2 @@
--- A row here says that `pumphouse demo` may write simulated readings to this database.
-CREATE TABLE simulated (since timestamptz NOT NULL DEFAULT now());
+-- The stations for which `pumphouse demo` may write simulated readings to this database.
+CREATE TABLE simulated (station text PRIMARY KEY);

@@ -52,7 +52,7 @@ def installed_profiles() -> dict[str, Path]:
 
 
 def profile_path(name: str, folder: Path) -> Path | None:
-    return folder / name if name.endswith((".yaml", ".yml")) else installed_profiles().get(name)
+    return folder / name if name.lower().endswith((".yaml", ".yml")) else installed_profiles().get(name)
 
 
 def load_profile(name: str, folder: Path) -> Profile:

@@ -49,9 +49,9 @@ async def test_a_profile_reads_its_samples_from_a_server(name, tmp_path):
 
 @pytest.mark.parametrize(("keys", "requests"), [({}, 2), ({"max_registers": 2}, 1)])
 async def test_a_users_own_profile_sets_limits_that_a_device_may_change(tmp_path, keys, requests):
-    write_plant(tmp_path, OWN, "ours.yaml")
+    write_plant(tmp_path, OWN, "OURS.YAML")
     async with Gateway({1: Unit(holding={0: 100, 1: 250})}) as gateway:
-        async with polling(plant_on(tmp_path, gateway.url, "ours.yaml", **keys)) as (poller,):
+        async with polling(plant_on(tmp_path, gateway.url, "OURS.YAML", **keys)) as (poller,):
             assert await scan(poller) == pytest.approx({"flow": 36, "level": 2.5})
         assert len(gateway.requests) == requests
 

@@ -30,6 +30,8 @@ FORMS = {
     "dotted thousands": COMMAS.replace("1234,5", "1.234,5"),
     "comma thousands": CLEAN.replace("1234.5", '"1,234.5"'),
     "unicode minus": CLEAN.replace("-0.25", "−0.25"),
+    "minus as brackets": CLEAN.replace("-0.25", "(0.25)"),
+    "trailing minus": CLEAN.replace("-0.25", "0.25-"),
     "units in cells": each("{},{} m³/h,{}kW\n", HEADER),
     "sep line": "sep=;\n" + COMMAS,
     "title": "Flow report\n\n" + CLEAN,

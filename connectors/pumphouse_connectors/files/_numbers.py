@@ -24,6 +24,7 @@ _MARKS = {"point": ".", "comma": ","}
 _OTHER = {".": ",", ",": "."}
 _SIGNS = str.maketrans("−–‒‐’", "----'")
 _NUMBER = re.compile(r"([-+]?)([.,]?\d(?:[\d.,' ]*\d)?[.,]?)([eE][-+]?\d+)? ?(.*)", re.ASCII)
+_LEDGER_MINUS = re.compile(r"\((\d[\d.,' ]*)\)|(\d[\d.,' ]*)-")  # as accounting software writes a negative price
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _FORMS = {
     ".": re.compile(r"(?:\d*|[1-9]\d{0,2}([,' ])(?:\d{2,3}\1)*\d{3})(?:\.\d*)?"),
@@ -40,7 +41,8 @@ def read_number(text: str, mark: str, units: Collection[str] = ()) -> tuple[floa
     plain = unicodedata.normalize("NFKC", text.replace("³", "^3").replace("²", "^2")).translate(_SIGNS).strip(" \t'")
     if not plain:
         return math.nan, ""
-    match = _NUMBER.fullmatch(plain)
+    negative = _LEDGER_MINUS.fullmatch(plain)
+    match = _NUMBER.fullmatch(f"-{negative[1] or negative[2]}" if negative else plain)
     if not match or (match[4] and canonical(match[4]) not in units):
         word = plain.casefold()
         return ON if word in words.ON else OFF if word in words.OFF else UNKNOWN, ""

@@ -15,12 +15,14 @@ from pumphouse.plant._stations import Station
 from pumphouse_services.store._fetch import fetch_readings, series_of, steps_near
 from pumphouse_services.store._signals import StoredSignals
 
-_PAGE = """SELECT {}, array_send(array_agg(time)), array_send(array_agg(value)),
-    array_send(array_agg(step_s)), array_send(array_agg(averaged))
-FROM (
-    SELECT time, value, step_s, averaged FROM sample
-    WHERE signal = %s AND time >= %s AND time <= %s AND value <> ALL(%b::float8[]) ORDER BY time {} LIMIT %s
-) AS page"""
+_PAGES = """SELECT found.* FROM (VALUES {counters}) AS counter (place, number, ceilings), LATERAL (
+    SELECT array_send(array_agg(time)), array_send(array_agg(value)),
+        array_send(array_agg(step_s)), array_send(array_agg(averaged))
+    FROM (
+        SELECT time, value, step_s, averaged FROM sample
+        WHERE signal = number AND time >= %s AND time <= %s AND value <> ALL(ceilings) ORDER BY time {order} LIMIT %s
+    ) AS page
+) AS found ORDER BY place"""
 
 
 class StoredCounters:
@@ -76,16 +78,16 @@ class StoredCounters:
         return self._read([name], first_ns, last_ns, most, newest)[0]
 
     def _read(self, names: list[str], first_ns: int, last_ns: int, most: int, newest: bool) -> list[Series]:
-        # Times are kept to the microsecond, so the first is rounded up.
-        first, last = to_datetime(first_ns + 999), to_datetime(last_ns)
-        pages = [[self._stored.numbers[name], first, last, list(self._counters[name].ceilings), most] for name in names]
+        counters = ", ".join(f"({place}, %s::integer, %b::float8[])" for place in range(len(names)))
+        values = [one for name in names for one in (self._stored.numbers[name], list(self._counters[name].ceilings))]
         rows = self._connection.execute(
-            " UNION ALL ".join(_PAGE.format(place, "DESC" if newest else "ASC") for place in range(len(names))),
-            [value for page in pages for value in page],
+            _PAGES.format(counters=counters, order="DESC" if newest else "ASC"),
+            # Times are kept to the microsecond, so the first is rounded up.
+            [*values, to_datetime(first_ns + 999), to_datetime(last_ns), most],
             binary=True,
             prepare=False,
         )
-        return [series_of(*columns) for _, *columns in sorted(rows)]
+        return [series_of(*columns) for columns in rows]
 
 
 def _within(near: Series, usable: Series) -> Series:

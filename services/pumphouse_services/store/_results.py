@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -58,7 +58,7 @@ def replace_minutes(
         ensure_partitions(connection, [f"{kind.name}_minute" for kind in KINDS], minutes.time_ns)
     bounds = _bounds(station, *period)
     with connection.pipeline():  # for a few minutes, round trips would cost more than the rows
-        connection.execute(_clearing(), bounds)
+        connection.execute(_clearing(bounds["first_week"], bounds["end_week"]), bounds)
         if len(minutes.time_ns):
             connection.execute(_adding(), {"station": station.id, "model": model, **_rows(minutes)})
         for finer, level in pairwise(LEVELS):
@@ -97,14 +97,17 @@ def _together(statements: list[str]) -> str:
     return "WITH " + ", ".join(f"part{number} AS ({text})" for number, text in enumerate(statements)) + " SELECT"
 
 
-@cache
-def _clearing() -> str:
-    return _together([f"DELETE FROM {kind.name}_{level} WHERE {_within(level)}" for kind in KINDS for level in LEVELS])
+@lru_cache(8)
+def _clearing(first_week: object, end_week: object) -> str:
+    """With the weeks in its text, one plan opens only their partitions, and serves every station all week."""
+    weeks = f"time >= '{first_week}' AND time < '{end_week}'"
+    tables = ((f"{kind.name}_{level}", level) for kind in KINDS for level in LEVELS)
+    return _together([f"DELETE FROM {table} WHERE {_within(level)} AND {weeks}" for table, level in tables])
 
 
 @cache
 def _adding() -> str:
-    """Takes `_rows`. OFFSET keeps the planner from copying all of them into each column's expression."""
+    """Takes `_rows`. Subqueries hide them from the planner, or it would plan anew and copy them for each column."""
     statements = []
     for kind in KINDS:
         width, rows = 2 + len(kind.columns), f"%({kind.name}_rows)b"
@@ -117,7 +120,7 @@ def _adding() -> str:
             f"INSERT INTO {kind.name}_minute (time, station, {', '.join((*kind.keys, *kind.columns))})"
             f" SELECT to_timestamp(own[1]), {', '.join((*keys, *values))} FROM ("
             f"SELECT ({rows})[first:first + {width - 1}] AS own"
-            f" FROM generate_series(1, cardinality({rows}), {width}) AS first OFFSET 0) AS rows"
+            f" FROM generate_series(1, (SELECT cardinality({rows})), {width}) AS first OFFSET 0) AS rows"
         )
     return _together(statements)
 

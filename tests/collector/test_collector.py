@@ -10,7 +10,7 @@ from support.polling import plant_with, running, until
 
 from pumphouse._errors import InputError
 from pumphouse._readings import Quality
-from pumphouse_services.collector._collector import Collector
+from pumphouse_services.collector._collector import Collector, _gather_s
 from pumphouse_services.collector._precision import exact_signals, rounded
 from pumphouse_services.collector._spool import Spool
 from pumphouse_services.store._database import StoreUnavailableError
@@ -237,3 +237,9 @@ async def test_a_real_store_gets_each_reading_once_though_a_commit_went_unconfir
 
 def stored_counts(database):
     return [sample[2] for sample in iter_samples(database) if sample[0] == "s/count"]
+
+
+@pytest.mark.parametrize(("step_s", "ended_s", "next_s"), [(1, 100.01, 101), (1, 100.98, 101), (0.25, 100.24, 100.25)])
+def test_a_scan_goes_to_the_disk_before_the_next_begins(step_s, ended_s, next_s):
+    """Otherwise one kill would lose both."""
+    assert 0 < _gather_s(step_s, ended_s) < (next_s - ended_s) / 2

@@ -136,7 +136,7 @@ class Collector:
     async def _keep_spooling(self) -> None:
         while True:
             await self._arrived.wait()
-            await asyncio.sleep(min(_GATHER_S, self._fresh[0][4] / 4))  # on disk well before its device's next scan
+            await asyncio.sleep(_gather_s(self._fresh[0][4], time.time()))
             await asyncio.shield(asyncio.wrap_future(self._disk.submit(self._append, self._take_fresh())))
 
     def _append(self, samples: Samples) -> None:
@@ -184,6 +184,11 @@ class Collector:
                 _log.error("%d readings are lost, because the spool cannot be written", self._overflow.samples)
         finally:
             self.close()
+
+
+def _gather_s(step_s: float, now_s: float) -> float:
+    """A scan must be on disk well before its device's next tick, and a first or a slow one may end just before that."""
+    return min(_GATHER_S, (step_s - now_s % step_s) / 4)
 
 
 def _device_status(poller: Poller) -> DeviceStatus:

@@ -27,7 +27,6 @@ from pumphouse.analysis._counters import (
 )
 
 # (first_ns, last_ns, most, newest): the oldest or the newest `most` usable readings of that time, ends included.
-Look = tuple[int, int, int, bool]
 Fetch = Callable[[int, int, int, bool], Series]
 
 _FIRST_LOOK_NS = 5 * MINUTE_NS
@@ -43,24 +42,25 @@ def joined(*parts: Series) -> Series:
     return Series(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
 
 
-def first_look(near_ns: int) -> Look:
-    """What a new window fetches first. It is the same for every counter, so a store may read them together."""
+def first_look(near_ns: int) -> tuple[int, int, int]:
+    """The ends and length of a new window's first page. All counters share them, so a store may read all at once."""
     first_ns = near_ns - _FIRST_LOOK_NS
-    return first_ns, first_ns - 1 + 2 * LONGEST_GAP_NS, _FIRST_PAGE, False
+    return first_ns, first_ns - 1 + 2 * LONGEST_GAP_NS, _FIRST_PAGE
 
 
 class CounterWindow:
-    def __init__(self, counter: Counter, fetch: Fetch, near_ns: int) -> None:
+    def __init__(self, counter: Counter, fetch: Fetch, near_ns: int, first_page: Series) -> None:
         self.counter, self._fetch = counter, fetch
         self.usable = _NO_READINGS  # all there are from `_first_ns` to `_last_ns`
-        self._first_ns = near_ns - _FIRST_LOOK_NS
-        self._last_ns = self._first_ns - 1
-        self._pages = {False: _FIRST_PAGE, True: max(_FIRST_PAGE // 4, 1)}  # back, it seldom needs more than a tick
-        self._grow(back=False)
+        self._first_ns, last_ns, most = first_look(near_ns)
+        self._pages = {False: 4 * most, True: max(most // 4, 1)}  # back, it seldom needs more than a tick
+        self._append(first_page, last_ns, most)
+        self._judge()
 
     @classmethod
     def over(cls, counter: Counter, series: Series, near_ns: int) -> Self:
-        return cls(counter, partial(_from_memory, counter, series), near_ns)
+        fetch = partial(_from_memory, counter, series)
+        return cls(counter, fetch, near_ns, fetch(*first_look(near_ns), False))
 
     def is_near(self, time_ns: int) -> bool:
         """Whether to grow this window to a time costs less than to open another there."""
@@ -161,9 +161,14 @@ class CounterWindow:
             self.usable = joined(page, self.usable)
         else:
             last_ns = self._last_ns + 2 * LONGEST_GAP_NS
-            page = self._fetch(self._last_ns + 1, last_ns, most, False)
-            self._last_ns = int(page.time_ns[-1]) if len(page) == most else last_ns
-            self.usable = joined(self.usable, page)
+            self._append(self._fetch(self._last_ns + 1, last_ns, most, False), last_ns, most)
+        self._judge()
+
+    def _append(self, page: Series, last_ns: int, most: int) -> None:
+        self._last_ns = int(page.time_ns[-1]) if len(page) == most else last_ns
+        self.usable = joined(self.usable, page)
+
+    def _judge(self) -> None:
         self._believed = believed(self.counter, self.usable)
         self._changes_ns: Ints = self._believed.time_ns[1:][np.diff(self._believed.value) != 0]
         self._sure_ns = self._sure_from(), self._sure_until()

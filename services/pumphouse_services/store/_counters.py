@@ -6,7 +6,7 @@ import psycopg
 
 from pumphouse._clock import to_datetime
 from pumphouse._readings import SECOND_NS, Series
-from pumphouse.analysis._counter_window import CounterWindow, Look, first_look, joined
+from pumphouse.analysis._counter_window import CounterWindow, first_look, joined
 from pumphouse.analysis._counters import Counted, counters_of, select
 from pumphouse.analysis._evaluate import evaluate_period
 from pumphouse.analysis._results import Minutes
@@ -59,19 +59,12 @@ class StoredCounters:
     def _windows_near(self, time_ns: int) -> dict[str, CounterWindow]:
         kept = {name for name, window in self._windows.items() if window.is_near(time_ns)}
         if names := [name for name in self._counters if name not in kept]:
-            look = first_look(time_ns)
-            for name, page in zip(names, self._read(names, *look), strict=True):
-                self._windows[name] = CounterWindow(
-                    self._counters[name], partial(self._page, name, {look: page}), time_ns
-                )
+            for name, page in zip(names, self._read(names, *first_look(time_ns), False), strict=True):
+                self._windows[name] = CounterWindow(self._counters[name], partial(self._page, name), time_ns, page)
         return self._windows
 
-    def _page(
-        self, name: str, read: dict[Look, Series], first_ns: int, last_ns: int, most: int, newest: bool
-    ) -> Series:
+    def _page(self, name: str, first_ns: int, last_ns: int, most: int, newest: bool) -> Series:
         """A page back is sought nearby first: planning for the months that it may reach costs more than reading it."""
-        if (look := (first_ns, last_ns, most, newest)) in read:
-            return read[look]
         near_ns = last_ns - round(2 * most * self._stored.longest_step_s * SECOND_NS)
         if newest and near_ns > first_ns and len(page := self._read([name], near_ns, last_ns, most, True)[0]) == most:
             return page

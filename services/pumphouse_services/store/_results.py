@@ -74,7 +74,10 @@ def _rows(minutes: Minutes) -> dict[str, object]:
         (PUMP, minutes.pumps, [(place * ones, table) for place, table in enumerate(minutes.pumps.values())]),
         (POINT, minutes.points, [(place * ones, table) for place, table in enumerate(minutes.points.values())]),
     ):
-        rows = [np.array([time_s, place, *map(table.get, kind.columns)], float).T.ravel() for place, table in tables]
+        rows = [
+            np.array([time_s, place, *(table[name] for name in kind.columns)], float).T.ravel()
+            for place, table in tables
+        ]
         parameters[f"{kind.name}_names"] = list(names)
         parameters[f"{kind.name}_rows"] = FloatArray(np.concatenate([np.empty(0), *rows]))
     return parameters
